@@ -1,0 +1,1 @@
+"""Which gearboxes exist: the families and their rules."""

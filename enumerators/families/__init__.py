@@ -1,0 +1,1 @@
+"""One module or package a family. Each exports its `Family` subclass as `FAMILY`."""

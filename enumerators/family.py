@@ -1,0 +1,124 @@
+"""What a family of gearboxes gives the search: its spec keys, its rules and its skeletons."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated, Any, ClassVar, Generic, NamedTuple, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from enumerators import families
+from enumerators.rules import Rule, RuleBook
+from enumerators.scheme import Skeleton
+from evaluators.fidelity import Series
+from geartrain.errors import InputError, suggestion
+from geartrain.validation import Count, Name, Table
+
+
+class Bounds(Table):
+    """The spec's [bounds]."""
+
+    k: tuple[
+        Annotated[float, Field(strict=True, ge=0.01, le=100)],
+        Annotated[float, Field(strict=True, ge=0.01, le=100)],
+    ] = (1.42, 4.5)
+    pair_ratio: Annotated[float, Field(strict=True, ge=1, le=100)] = 3.5
+    teeth: tuple[Annotated[Count, Field(ge=5)], Annotated[Count, Field(le=500)]] = (17, 150)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for key, (low, high) in (("k", self.k), ("teeth", self.teeth)):
+            if low > high:
+                raise ValueError(f"{key} = [{low:g}, {high:g}]: give the least first, then the most.")
+        return self
+
+
+class Space(Table):
+    """The keys of [space] that every family has."""
+
+    family: Name
+    max_controls: Count | None = None
+    rules: tuple[Name, ...] = ()
+
+
+class Outline(NamedTuple):
+    """A skeleton that is not built yet."""
+
+    key: str
+    size: int
+    """About how many kits times variants it has. The search sizes its tasks and its progress bar by it."""
+
+
+class FunnelStep(NamedTuple):
+    rule: str
+    left: int
+
+
+class Exhibit(NamedTuple):
+    """A table of text that `enumerate` prints for a family."""
+
+    title: str
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+S = TypeVar("S", bound=Space)
+
+
+@dataclass(frozen=True)
+class Family(ABC, Generic[S]):
+    """One family's space, as one spec states it. It has no kinematics, fitter or report of its own."""
+
+    space: S
+    bounds: Bounds
+    series: Series
+    rules: tuple[Rule, ...]
+
+    space_table: ClassVar[type[Space]]
+    rule_book: ClassVar[RuleBook]
+    starter: ClassVar[str]
+    """A commented spec that runs as it is, for `gearsynth new`."""
+    has_selectable_pairs: ClassVar[bool]
+
+    @classmethod
+    def rule_names(cls, space: S) -> tuple[str, ...]:
+        """The rules and presets in force: the spec's, and any that the family applies by default."""
+        return space.rules
+
+    @abstractmethod
+    def outlines(self) -> Iterator[Outline]:
+        """Every skeleton of the space, lazily, the most promising first. No scheme is in two of them."""
+
+    @abstractmethod
+    def skeleton(self, key: str) -> Skeleton:
+        """The skeleton of an outline, before any rule."""
+
+    def follows(self, rule: str) -> bool:
+        return any(each.name == rule for each in self.rules)
+
+    def funnel(self) -> list[FunnelStep] | None:
+        """The schemes left after each rule, if the family can count them faster than by asking each."""
+        return None
+
+    def facts(self) -> Mapping[str, Any]:
+        """Further fields of `enumerate --json`."""
+        return {}
+
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        """`facts`, for the terminal."""
+        return ()
+
+
+def family_names() -> list[str]:
+    return sorted(module.name.replace("_", "-") for module in iter_modules(families.__path__))
+
+
+def family_named(name: str) -> type[Family[Any]]:
+    if name not in family_names():
+        raise InputError(f'"{name}" is not a family. {suggestion(name, family_names())}')
+    family: type[Family[Any]] = import_module(f"{families.__name__}.{name.replace('-', '_')}").FAMILY
+    return family

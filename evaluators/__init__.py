@@ -1,0 +1,1 @@
+"""What one gearbox does: speeds, torques, efficiency, loading, assembly and layout."""

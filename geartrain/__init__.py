@@ -1,0 +1,1 @@
+"""What a gearbox is: the model, its file and its equations."""

@@ -1,0 +1,109 @@
+"""Checked tables of users' files, and pydantic's errors reworded as one short message."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from geartrain.errors import InputError, suggestion
+
+# Numbers are strict, so that `true` or "3" is never taken for one. A whole number is still a float.
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+NonNegative = Annotated[float, Field(strict=True, ge=0)]
+Whole = Annotated[int, Field(strict=True)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+Flag = Annotated[bool, Field(strict=True)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Table(BaseModel):
+    """A table of a user's file: frozen, finite, with no unknown keys.
+
+    A validator reports a broken rule by raising `ValueError` with a whole sentence.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+T = TypeVar("T", bound=Table)
+
+
+def validate(model: type[T], data: object, within: Sequence[str] = ()) -> T:
+    """Check `data`, which stands at the keys `within` of its file. Raises `InputError`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one, and the misspelling is the cause.
+        problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+        place = _place(within, problem["loc"], data)
+        sentence = _sentence(model, problem)
+        raise InputError(f"{place}: {sentence}" if place else sentence) from None
+
+
+def _place(within: Sequence[str], location: Sequence[int | str], data: Any) -> str:
+    """A location as the user wrote it: `[target] forward`, `[[pair]] "c7a" ratio`."""
+    words = [f"[{'.'.join(within)}]"] if within else []
+    for step in location:
+        if isinstance(step, int) and isinstance(data, list | tuple) and step < len(data):
+            data = data[step]
+            if isinstance(data, Mapping):
+                name = data.get("name")
+                words[-1] = f"[[{words[-1]}]] " + (
+                    f'"{name}"' if isinstance(name, str) else f"no. {step + 1}"
+                )
+            else:
+                words.append(f"item {step + 1}")
+        elif isinstance(data, Mapping):
+            data = data.get(step)
+            words.append(f"[{step}]" if isinstance(data, Mapping) and not words else str(step))
+    return " ".join(words)
+
+
+def _sentence(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
+    kind, value = problem["type"], problem["input"]
+    if kind == "extra_forbidden":
+        *path, key = problem["loc"]
+        return f"unknown key. {suggestion(str(key), _table_at(model, path).model_fields)}"
+    if kind == "missing":
+        return "is missing." if isinstance(value, Mapping) else f"{_shown(value)} has too few items."
+    if kind == "value_error":
+        return str(problem["ctx"]["error"])
+    if kind in _WORDING:
+        return f"{_shown(value)} {_WORDING[kind].format(**problem.get('ctx', {}))}."
+    return f"{_shown(value)} {problem['msg'].removeprefix('Input ').removeprefix('String ')}."
+
+
+_WORDING = {
+    "tuple_type": "should be a list, in square brackets",
+    "list_type": "should be a list, in square brackets",
+    "model_type": "should be a table",
+    "dict_type": "should be a table",
+    "string_type": "should be text, in quotes",
+    "int_type": "should be a whole number",
+    "float_type": "should be a number",
+    "bool_type": "should be true or false",
+    "too_short": "has too few items: the least is {min_length}",
+    "too_long": "has too many items: the most is {max_length}",
+}
+
+
+def _shown(value: object) -> str:
+    text = (
+        f'"{value}"' if isinstance(value, str) else str(value).lower() if type(value) is bool else str(value)
+    )
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def _table_at(model: type[BaseModel], path: Sequence[int | str]) -> type[BaseModel]:
+    for step in path:
+        if step in model.model_fields:
+            model = next(_tables_in(model.model_fields[str(step)].annotation), model)
+    return model
+
+
+def _tables_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _tables_in(argument)

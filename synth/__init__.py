@@ -1,0 +1,1 @@
+"""Gearbox synthesis. The public API is `__all__`, and nothing else."""
