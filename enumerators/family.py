@@ -16,6 +16,7 @@ from enumerators.rules import Rule, RuleBook
 from enumerators.scheme import Skeleton
 from evaluators.fidelity import Series
 from geartrain.errors import InputError, suggestion
+from geartrain.model import Gearbox
 from geartrain.validation import Count, Name, Table
 
 
@@ -83,6 +84,9 @@ class Family(ABC, Generic[S]):
     starter: ClassVar[str]
     """A commented spec that runs as it is, for `gearsynth new`."""
     has_selectable_pairs: ClassVar[bool]
+    own_metrics: ClassVar[Mapping[str, str]] = {}
+    """Sizes that only this family has, by name, with their descriptions. Less is better, and they need
+    teeth and a module."""
 
     @classmethod
     def rule_names(cls, space: S) -> tuple[str, ...]:
@@ -99,6 +103,10 @@ class Family(ABC, Generic[S]):
 
     def follows(self, rule: str) -> bool:
         return any(each.name == rule for each in self.rules)
+
+    def measure(self, gearbox: Gearbox) -> Mapping[str, float | None]:
+        """Each of `own_metrics` for a finished design; None where it is undefined."""
+        return {}
 
     def funnel(self) -> list[FunnelStep] | None:
         """The schemes left after each rule, if the family can count them faster than by asking each."""
