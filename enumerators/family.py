@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 from enumerators import families
 from enumerators.rules import Rule, RuleBook
 from enumerators.scheme import Skeleton
+from enumerators.tooth_conditions import ToothCondition
 from evaluators.fidelity import Series
 from geartrain.errors import InputError, suggestion
 from geartrain.model import Gearbox
@@ -107,6 +108,14 @@ class Family(ABC, Generic[S]):
     def measure(self, gearbox: Gearbox) -> Mapping[str, float | None]:
         """Each of `own_metrics` for a finished design; None where it is undefined."""
         return {}
+
+    def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+        """What the family and its rules ask of the teeth of one of its fitted gearboxes."""
+        return ()
+
+    def advice(self) -> tuple[str, ...]:
+        """Sentences for the user about this spec, such as why its rules put the target out of reach."""
+        return ()
 
     def funnel(self) -> list[FunnelStep] | None:
         """The schemes left after each rule, if the family can count them faster than by asking each."""

@@ -103,6 +103,7 @@ class _Mesh(_PartTable):
     teeth: tuple[Teeth, Teeth] | None = None
     ratio: Number | None = None
     internal: Flag | None = None
+    plane: Count | None = None
 
     def part(self) -> Mesh:
         sign = 1 if self.internal else -1
@@ -110,7 +111,7 @@ class _Mesh(_PartTable):
         ratio = _ratio("ratio", self.ratio, from_teeth, "teeth")
         if self.internal is not None and self.internal != (ratio > 0):
             raise ValueError(f"ratio = {ratio:g}: an internal mesh is positive, an external one negative.")
-        return Mesh(self.name, self.shafts, self.carrier, ratio, self.teeth)
+        return Mesh(self.name, self.shafts, self.carrier, ratio, self.teeth, self.plane)
 
 
 class _Clutch(_PartTable):

@@ -94,6 +94,8 @@ class Mesh:
     carrier: str
     ratio: float
     teeth: tuple[int, int] | None = None
+    plane: int | None = None
+    """Meshes of one carrier with the same number lie in one plane, where a shaft has one gear."""
 
     @property
     def internal(self) -> bool:

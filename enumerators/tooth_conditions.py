@@ -1,0 +1,54 @@
+"""What a family asks of tooth counts, beyond the assembly conditions that every gearbox has."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+Role = Literal["first", "second", "sun", "ring"]
+
+
+class Wheel(NamedTuple):
+    """One gear of a part: the first or second of a pair or mesh, the sun or ring of a set."""
+
+    part: str
+    role: Role
+
+
+@dataclass(frozen=True)
+class ToothCondition:
+    """low ≤ Σ factor × teeth ≤ high, the sum being a multiple of `multiple_of`.
+
+    It does not bind a gearbox that lacks one of the parts it names.
+    """
+
+    name: str
+    terms: Mapping[Wheel, int]
+    low: int | None = None
+    high: int | None = None
+    multiple_of: int = 1
+
+    def holds(self, teeth: Mapping[Wheel, int]) -> bool:
+        total = sum(factor * teeth[wheel] for wheel, factor in self.terms.items())
+        return (
+            (self.low is None or total >= self.low)
+            and (self.high is None or total <= self.high)
+            and total % self.multiple_of == 0
+        )
+
+
+def same_teeth(name: str, one: Wheel, other: Wheel, within: int = 0) -> ToothCondition:
+    """Two gears differ by at most `within` teeth. With none, they may be one gear that serves two parts."""
+    return ToothCondition(name, {one: 1, other: -1}, -within, within)
+
+
+def ratio_between(name: str, part: str, least: float, most: float) -> tuple[ToothCondition, ToothCondition]:
+    """The size of a pair's or a mesh's ratio lies between two bounds."""
+    first, second = Wheel(part, "first"), Wheel(part, "second")
+    low, high = (Fraction(bound).limit_denominator(1_000_000) for bound in (least, most))
+    return (
+        ToothCondition(name, {second: low.denominator, first: -low.numerator}, low=0),
+        ToothCondition(name, {second: high.denominator, first: -high.numerator}, high=0),
+    )
