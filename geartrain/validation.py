@@ -66,12 +66,12 @@ def _sentence(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
         *path, key = problem["loc"]
         return f"unknown key. {suggestion(str(key), _table_at(model, path).model_fields)}"
     if kind == "missing":
-        return "is missing." if isinstance(value, Mapping) else f"{_shown(value)} has too few items."
+        return "is missing." if isinstance(value, Mapping) else f"{shown(value)} has too few items."
     if kind == "value_error":
         return str(problem["ctx"]["error"])
     if kind in _WORDING:
-        return f"{_shown(value)} {_WORDING[kind].format(**problem.get('ctx', {}))}."
-    return f"{_shown(value)} {problem['msg'].removeprefix('Input ').removeprefix('String ')}."
+        return f"{shown(value)} {_WORDING[kind].format(**problem.get('ctx', {}))}."
+    return f"{shown(value)} {problem['msg'].removeprefix('Input ').removeprefix('String ')}."
 
 
 _WORDING = {
@@ -88,7 +88,7 @@ _WORDING = {
 }
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     text = (
         f'"{value}"' if isinstance(value, str) else str(value).lower() if type(value) is bool else str(value)
     )

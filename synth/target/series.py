@@ -1,0 +1,98 @@
+"""The rules that every target series obeys, wherever it was written, and how it is shown."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from math import pi
+
+from evaluators.fidelity import Direction, Series
+from geartrain.errors import InputError
+
+MAX_GEARS = 128
+"""Forward and reverse together."""
+
+LARGEST_RATIO = 10_000
+
+
+def check_ratios(ratios: Sequence[float], names: Sequence[str] = (), prefix: str = "") -> None:
+    """Gears of one direction: each has a usable size, they share a sign, and their sizes fall."""
+    if len(ratios) > MAX_GEARS:
+        raise InputError(f"{len(ratios)} gears are more than the limit of {MAX_GEARS}.")
+    names = names or [f"gear {prefix}{number}" for number in range(1, len(ratios) + 1)]
+    gears = [(f"{name} ({ratio:.10g})", ratio) for name, ratio in zip(names, ratios, strict=True)]
+    for gear, ratio in gears:
+        if ratio == 0:
+            raise InputError(f"{gear} is zero. A ratio is input speed over output speed, and never zero.")
+        if not 1 / LARGEST_RATIO <= abs(ratio) <= LARGEST_RATIO:
+            raise InputError(f"{gear} is out of range. A ratio is from 1/{LARGEST_RATIO} to {LARGEST_RATIO}.")
+    for (lower, before), (higher, ratio) in pairwise(gears):
+        if before * ratio < 0:
+            raise InputError(
+                f"{higher} and {lower} differ in sign. Forward gears share one sign, and reverse gears "
+                "are listed as reverse."
+            )
+        if ratio == before:
+            raise InputError(f"{higher} repeats {lower}. Each gear needs a ratio of its own.")
+        if abs(ratio) > abs(before):
+            size = " in size" if ratio < 0 else ""
+            raise InputError(f"{higher} is not below {lower}{size}. List ratios from first gear to top.")
+
+
+def signed_series(
+    forward: Sequence[float], reverse: Sequence[float], direction: Direction | None = None
+) -> Series:
+    """A series from checked ratios. Reverse may lack its sign, and negative forward gears mean "opposite"."""
+    if not forward:
+        raise InputError("there is no forward gear. A target needs at least one.")
+    if len(forward) + len(reverse) > MAX_GEARS:
+        raise InputError(f"{len(forward) + len(reverse)} gears are more than the limit of {MAX_GEARS}.")
+    backwards = forward[0] < 0
+    if backwards and reverse and reverse[0] < 0:
+        raise InputError(
+            f"the forward gears ({forward[0]:g}) and reverse ({reverse[0]:g}) are both negative. "
+            "Reverse turns the other way: change the sign of one."
+        )
+    if backwards and direction == "same":
+        raise InputError(
+            f'direction is "same", but the forward gears are negative ({forward[0]:g}), which means "opposite".'
+        )
+    return Series(
+        forward=tuple(abs(ratio) for ratio in forward),
+        reverse=tuple(-abs(ratio) for ratio in reverse),
+        direction=direction or ("opposite" if backwards else "either"),
+    )
+
+
+def progressive(first: float, top: float, gears: int, progression: float) -> tuple[float, ...]:
+    """Ratios whose every step is `progression` times the next one up; 1 gives a geometric series."""
+    steps = gears - 1
+    inner = (
+        first * (top / first) ** (shift / steps) * progression ** (-shift * (steps - shift) / 2)
+        for shift in range(1, steps)
+    )
+    return (first, *inner, top)
+
+
+def overall_ratio(speed_kmh: float, engine_rpm: float, tyre_radius_m: float) -> float:
+    """Engine speed over wheel speed."""
+    return engine_rpm * 2 * pi * tyre_radius_m * 60 / (1000 * speed_kmh)
+
+
+def describe(series: Series) -> str:
+    """The series as it was read, for the user to check."""
+    lines = [f"Target: {len(series.forward)} forward: {_listed(series.forward)}"]
+    if series.reverse:
+        lines.append(f"{len(series.reverse)} reverse: {_listed(series.reverse)}")
+    if series.direction != "either":
+        way = "with" if series.direction == "same" else "against"
+        lines.append(f"direction: {series.direction} (in forward gears the output turns {way} the input)")
+    if series.weights:
+        lines.append(f"weights: {_listed(series.weights)}")
+    low, high = series.final_drive
+    if (low, high) != (1, 1):
+        drive = f"of {low:g}" if low == high else f"free from {low:g} to {high:g}"
+        lines.append(f"these ratios include a final drive {drive}")
+    return "\n        ".join(lines)
+
+
+def _listed(values: Sequence[float]) -> str:
+    return ", ".join(f"{value:.6g}" for value in values)
