@@ -1,0 +1,30 @@
+"""What the meshes lose."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from geartrain.model import Mesh, Pair, Part, Planetary
+from geartrain.validation import Table
+
+MeshEfficiency = Annotated[float, Field(strict=True, ge=0.5, le=1)]
+
+
+class Losses(Table):
+    """The share that one mesh passes on, of the power that crosses it in its carrier's frame."""
+
+    external: MeshEfficiency = 0.985
+    internal: MeshEfficiency = 0.995
+
+    def basic_efficiency(self, part: Part) -> float:
+        """From one end of a part to the other, with its carrier held. Clutches and brakes lose nothing."""
+        if isinstance(part, Planetary):
+            return self.external ** (2 if part.double_pinion else 1) * self.internal
+        if isinstance(part, Pair):
+            return self.external ** (2 if part.has_idler else 1)
+        if isinstance(part, Mesh):
+            return self.internal if part.internal else self.external
+        return 1.0
+
+
+DEFAULT_LOSSES = Losses.model_construct()

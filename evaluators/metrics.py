@@ -1,0 +1,82 @@
+"""One number for each quality of a gearbox: the fields of candidates.json, and what `rank_by` accepts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from evaluators.evaluation import Evaluation
+from evaluators.fidelity import Series, deviations, error
+from evaluators.loading import Loading, compactness, part_count
+from evaluators.shifts import shift_changes, spread, step_scatter, steps
+
+
+class Metric(NamedTuple):
+    name: str
+    label: str
+    digits: int
+    less_is_better: bool
+    description: str
+
+
+METRICS = {
+    metric.name: metric
+    for metric in (
+        Metric("error", "Error", 5, True, "Root mean square of ln(ratio / target)."),
+        Metric("worst_error", "Worst gear", 4, True, "The largest size of ln(ratio / target)."),
+        Metric("efficiency", "Efficiency", 3, False, "The least of the forward gears."),
+        Metric("mean_efficiency", "Mean efficiency", 3, False, "The mean of the forward gears."),
+        Metric(
+            "backflow", "Backflow", 3, True, "The most power that runs backwards through selectable pairs."
+        ),
+        Metric("circulation", "Circulation", 3, True, "The most power that goes round closed loops."),
+        Metric("loading", "K_L", 2, True, "Algin's loading index."),
+        Metric("planet_speed", "Planet speed", 2, True, "The fastest loaded planet, forward gears."),
+        Metric("upshift_slip", "Upshift slip", 2, True, "The largest slip that an upshift closes."),
+        Metric("idle_slip", "Slip", 2, True, "The largest slip of an open element, forward gears."),
+        Metric("counter_slip", "Counter slip", 2, True, "The size of the most negative slip, forward gears."),
+        Metric("element_torque", "Element torque", 2, True, "The largest torque on a shift element."),
+        Metric("compactness", "K_PE", 2, False, "Forward gears per gear set and shift element."),
+        Metric("parts", "Parts", 0, True, "Gear sets and shift elements."),
+        Metric("controls", "Controls", 0, True, "Clutches, brakes and selectors."),
+        Metric("idlers", "Idlers", 0, True, "Pairs with an idler."),
+        Metric("shift_changes", "Shift changes", 0, True, "The most elements newly engaged in one shift."),
+        Metric("spread", "Spread", 2, False, "The largest forward ratio over the least."),
+        Metric("least_step", "Least step", 3, False, "The least step between neighbouring forward gears."),
+        Metric("step_scatter", "Step scatter", 3, True, "The standard deviation of ln(step)."),
+        Metric("states", "States", 0, False, "How many states the gearbox has, used or not."),
+    )
+}
+
+
+def measure(evaluation: Evaluation, series: Series | None = None) -> dict[str, float | None]:
+    """Every metric, in the order of `METRICS`; None where it is undefined."""
+    gearbox, loading = evaluation.gearbox, Loading(evaluation)
+    ratios, efficiencies = evaluation.series_ratios, evaluation.efficiencies[evaluation.forward]
+    peaks = ("planet_speed", "upshift_slip", "idle_slip", "counter_slip", "element_torque")
+    return {
+        "error": None if series is None else error(ratios, series),
+        "worst_error": None if series is None else float(np.abs(deviations(ratios, series)).max()),
+        "efficiency": _least(efficiencies),
+        "mean_efficiency": float(efficiencies.mean()) if len(efficiencies) else None,
+        "backflow": float(evaluation.backflows.max()),
+        "circulation": float(evaluation.circulations.max()),
+        "loading": loading.index,
+        **{name: loading.peak(name).value for name in peaks},
+        "compactness": compactness(gearbox),
+        "parts": part_count(gearbox),
+        "controls": len(gearbox.controls),
+        "idlers": sum(pair.has_idler for pair in gearbox.pairs),
+        "shift_changes": max((shift_changes(*two) for two in pairwise(gearbox.forward_gears)), default=0),
+        "spread": spread(evaluation),
+        "least_step": _least(steps(evaluation)),
+        "step_scatter": step_scatter(evaluation),
+        "states": len(evaluation.solver.states()),
+    }
+
+
+def _least(values: Iterable[float]) -> float | None:
+    return min(map(float, values), default=None)
