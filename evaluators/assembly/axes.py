@@ -1,0 +1,137 @@
+"""Which shafts share an axis, and the assembly of the fixed-axis pairs between the axes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from evaluators.assembly.geometry import TIP_GAP, Allowances, Check
+from evaluators.assembly.trains import trains
+from geartrain.model import HOUSING, Gearbox, Mesh, Pair
+
+
+class Span(NamedTuple):
+    """The pairs on the same two axes, which share a centre distance."""
+
+    axes: tuple[str, str]
+    parts: tuple[Pair | Mesh, ...]
+
+    @property
+    def name(self) -> str:
+        return ", ".join(part.name for part in self.parts)
+
+    @property
+    def direct(self) -> list[Pair | Mesh]:
+        """The parts whose two gears mesh with each other."""
+        return [part for part in self.parts if not (isinstance(part, Pair) and part.has_idler)]
+
+    @property
+    def idling(self) -> list[Pair]:
+        return [part for part in self.parts if isinstance(part, Pair) and part.has_idler]
+
+    @property
+    def tooth_sums(self) -> list[int]:
+        """Of the direct parts with known teeth; for a ring and its pinion, the difference."""
+        return [
+            part.teeth[1] - part.teeth[0] if part.ratio > 0 else sum(part.teeth)
+            for part in self.direct
+            if part.teeth
+        ]
+
+    @property
+    def length(self) -> tuple[int, int] | None:
+        """The least and the most that the axes stand apart, in teeth; with idlers alone, the nearest."""
+        if sums := self.tooth_sums:
+            return min(sums), max(sums)
+        nearest = max((sum(part.teeth) + TIP_GAP for part in self.idling if part.teeth), default=None)
+        return None if nearest is None else (nearest, nearest)
+
+
+def shaft_axes(gearbox: Gearbox) -> dict[str, str]:
+    """Each shaft's axis, named after the first shaft on it. Planets of meshes have no fixed axis.
+
+    The members of a planetary set or train are coaxial, and so are the two sides of a clutch.
+    """
+    found = trains(gearbox)
+    planets = {planet for train in found for planet in train.planets}
+    axes = {shaft: shaft for shaft in gearbox.shafts if shaft not in planets}
+    coaxial: list[Sequence[str]] = [part.shafts for part in gearbox.planetaries]
+    coaxial += [part.shafts for part in gearbox.clutches]
+    coaxial += [[shaft for mesh in train.meshes for shaft in mesh.equation.ends] for train in found]
+    for shafts in coaxial:
+        joined = {axes[shaft] for shaft in shafts if shaft in axes}
+        members = [shaft for shaft, axis in axes.items() if axis in joined]
+        axes.update((shaft, members[0]) for shaft in members)
+    return axes
+
+
+def spans(gearbox: Gearbox) -> list[Span]:
+    """Pairs, and meshes on the housing, grouped by the two axes that they join."""
+    axes = shaft_axes(gearbox)
+    grouped: dict[tuple[str, str], list[Pair | Mesh]] = defaultdict(list)
+    for part in gearbox.gear_parts:
+        if isinstance(part, Pair | Mesh) and part.equation.carrier == HOUSING:
+            one, other = sorted(axes.get(shaft, shaft) for shaft in part.shafts)
+            grouped[one, other].append(part)
+    return [Span(between, tuple(parts)) for between, parts in grouped.items()]
+
+
+def loops(found: Sequence[Span]) -> list[list[Span]]:
+    """The polygons that three or more axes form."""
+    if len(found) < 3:
+        return []
+    import networkx as nx
+
+    graph: nx.Graph[str] = nx.Graph([span.axes for span in found if len(set(span.axes)) == 2])
+    by_axes = {frozenset(span.axes): span for span in found}
+    polygons = (
+        [by_axes[frozenset(side)] for side in pairwise([*cycle, cycle[0]])]
+        for cycle in nx.simple_cycles(graph)
+    )
+    return sorted(
+        (sorted(sides, key=found.index) for sides in polygons), key=lambda sides: [*map(found.index, sides)]
+    )
+
+
+def span_checks(span: Span, allowances: Allowances) -> Iterator[Check]:
+    if span.length is None:
+        return
+    if len(set(span.axes)) == 1:
+        detail = "a pair needs two axes, but sets or clutches put both its shafts on one"
+        yield Check("two axes", span.name, -span.length[0], detail)
+        return
+    least, most = span.length
+    if len(span.tooth_sums) > 1:
+        detail = (
+            f"they share two axes, but their tooth sums run from {least} to {most}; "
+            f"with one module they may differ by {allowances.sum_difference}"
+        )
+        yield Check("tooth sums", span.name, allowances.sum_difference - (most - least), detail)
+    for pair in span.idling:
+        if pair.teeth and pair.idler_teeth:
+            both = sum(pair.teeth)
+            detail = f"its two gears ({both} teeth together) touch across axes that stand {least} teeth apart"
+            yield Check("idler clearance", pair.name, least - both - TIP_GAP, detail)
+            detail = f"its idler of {pair.idler_teeth} teeth is too small to reach both gears"
+            yield Check("idler reach", pair.name, both + 2 * pair.idler_teeth - most, detail)
+
+
+def loop_checks(found: Sequence[Span]) -> Iterator[Check]:
+    """No side of a polygon of axes is longer than the others together."""
+    for loop in loops([span for span in found if span.length]):
+        ranges = [_play(span) for span in loop]
+        around = sum(most for _, most in ranges)
+        margin = min(around - most - least for least, most in ranges)
+        detail = "one of their centre distances is longer than the others together"
+        yield Check("axes meet", "; ".join(span.name for span in loop), margin, detail)
+
+
+def _play(span: Span) -> tuple[int, int]:
+    """As `Span.length`, but idlers alone let the axes move apart as far as all of them reach."""
+    least, most = span.length or (0, 0)
+    if span.tooth_sums:
+        return least, most
+    reaches = (sum(pair.teeth) + 2 * (pair.idler_teeth or 0) for pair in span.idling if pair.teeth)
+    return least, max(most, min(reaches))
