@@ -113,6 +113,14 @@ class Family(ABC, Generic[S]):
         """What the family and its rules ask of the teeth of one of its fitted gearboxes."""
         return ()
 
+    def design_key(self, gearbox: Gearbox) -> str | None:
+        """Equal for finished designs that differ only in names, if the family's schemes can give such."""
+        return None
+
+    def group_key(self, gearbox: Gearbox) -> str | None:
+        """Equal for finished designs that are real variants of one role-free form, with the same gears."""
+        return None
+
     def advice(self) -> tuple[str, ...]:
         """Sentences for the user about this spec, such as why its rules put the target out of reach."""
         return ()

@@ -122,6 +122,8 @@ class Skeleton:
     ties: tuple[Tie, ...] = ()
     traits: Mapping[str, str] = field(default_factory=dict)
     """What the family says of it, for rules and reports: `{"structure": "DD"}`."""
+    admitted: NDArray[np.bool_] | None = None
+    """A row for each kit and a column for each variant: false where the pair has no scheme to fit."""
 
     def elements(self, kit: int) -> tuple[str, ...]:
         """The names of the shift elements in a bit mask."""

@@ -1,0 +1,221 @@
+"""The family's spec keys, rules and skeletons."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from enumerators.families.planetary import identity
+from enumerators.families.planetary.census import count_schemes
+from enumerators.families.planetary.connections import Connection, connections
+from enumerators.families.planetary.kits import Kits, most_states
+from enumerators.families.planetary.planarity import MAX_SHAFTS
+from enumerators.families.planetary.skeleton import PlanetarySkeleton, build_skeleton, intervals
+from enumerators.family import Exhibit, Family, FunnelStep, Outline, Space
+from enumerators.rules import RuleBook
+from enumerators.scheme import Scheme
+from evaluators.coaxial import is_coaxial, unfed_clutches
+from geartrain.errors import InputError
+from geartrain.model import Gearbox, Planetary
+from geartrain.validation import Count, Flag
+
+MAX_KITS = 3_000_000
+"""The most choices of elements on one connection: they are held in memory together."""
+
+WORKING_SHARE = 0.03
+"""About this share of the kits that are large enough work and are planar. It only sizes the outlines."""
+
+RULES = RuleBook()
+
+
+@RULES.rule("coaxial", scope="fitted")
+def coaxial(scheme: Scheme) -> bool:
+    """Shafts nest on one axis without crossing, brakes reach the housing, and input and output get out."""
+    return is_coaxial(scheme.gearbox)
+
+
+@RULES.rule("oil-fed", scope="fitted")
+def oil_fed(scheme: Scheme) -> bool:
+    """The box is coaxial, and oil reaches every clutch from the housing over one rotating seal."""
+    return is_coaxial(scheme.gearbox) and not unfed_clutches(scheme.gearbox)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+class PlanetarySpace(Space):
+    sets: Annotated[
+        tuple[Annotated[Count, Field(le=4)], ...], BeforeValidator(_listed), Field(min_length=1)
+    ] = (1, 2, 3)
+    degrees_of_freedom: Annotated[
+        tuple[Annotated[Count, Field(ge=2, le=4)], ...], BeforeValidator(_listed), Field(min_length=1)
+    ] = (2, 3)
+    double_pinion: Flag = False
+    coaxial: Flag = True
+
+
+STARTER = """\
+# An all-planetary automatic. Run it with: gearsynth search FILE
+format = 1
+name = "Four speeds from two sets"
+
+[target]
+forward = [2.84, 1.57, 1.0, 0.69]
+reverse = [-2.21]
+direction = "same"            # the output turns with the input in the forward gears
+
+[space]
+family = "planetary"
+sets = 2                      # 1 to 4, or a list such as [2, 3]
+max_controls = 5              # clutches and brakes together
+degrees_of_freedom = [2, 3]   # a gear engages one element fewer than this
+double_pinion = false         # true also tries double-pinion sets, as in a Ravigneaux
+coaxial = true                # false also keeps designs whose shafts would cross
+rules = []                    # "oil-fed": oil reaches every clutch straight from the housing
+
+[bounds]
+k = [1.42, 4.5]               # ring teeth over sun teeth
+
+[limits]
+max_shift_changes = 1         # one element on and one off at each shift
+
+[search]
+keep = 20
+"""
+
+
+@dataclass(frozen=True)
+class PlanetaryFamily(Family[PlanetarySpace]):
+    space_table = PlanetarySpace
+    rule_book = RULES
+    starter = STARTER
+    has_selectable_pairs = False
+
+    def __post_init__(self) -> None:
+        least, most = self.bounds.k
+        if least <= 1:
+            raise InputError(
+                f"[bounds] k = [{least:g}, {most:g}]: a ring is larger than its sun. Stay above 1."
+            )
+        sets, freedoms = self._sizes[-1]
+        elements = comb(sets + freedoms + 1, 2) - 2 - 2 * sets
+        kits = [sum(comb(elements, size) for size in range(most + 1)) for most in range(elements + 1)]
+        if kits[min(self._most_elements(freedoms), elements)] > MAX_KITS:
+            raise InputError(
+                f"[space] max_controls: {self.space.max_controls or 'no limit'} leaves too many choices for "
+                f"{sets} sets with {freedoms} degrees of freedom. "
+                f"Give at most {sum(count <= MAX_KITS for count in kits) - 1}."
+            )
+
+    @classmethod
+    def rule_names(cls, space: PlanetarySpace) -> tuple[str, ...]:
+        return ("coaxial", *space.rules) if space.coaxial else space.rules
+
+    def outlines(self) -> Iterator[Outline]:
+        probe = Planetary("D", "a", "b", "c", 2.0)
+        choices = len(intervals(probe, self.bounds.k, double_pinion=self.space.double_pinion))
+        for sets, freedoms in self._sizes:
+            sizes = range(self._most_elements(freedoms) + 1)
+            large = [size for size in sizes if most_states(size, freedoms) >= self._gears]
+            for connection in connections(sets, freedoms) if large else ():
+                if kits := sum(comb(len(self._kits(connection).elements), size) for size in large):
+                    pairs = WORKING_SHARE * kits * choices**sets / len(connection.symmetries)
+                    yield Outline(connection.key, max(1, round(pairs)))
+
+    def skeleton(self, key: str) -> PlanetarySkeleton:
+        connection = Connection.from_key(key)
+        return build_skeleton(
+            self._kits(connection),
+            self._gears,
+            self.bounds.k,
+            double_pinion=self.space.double_pinion,
+            screened=self._screens(connection.size),
+        )
+
+    def design_key(self, gearbox: Gearbox) -> str:
+        return identity.design_key(gearbox)
+
+    def group_key(self, gearbox: Gearbox) -> str:
+        return identity.group_key(gearbox)
+
+    def advice(self) -> tuple[str, ...]:
+        freedoms, controls = max(self.space.degrees_of_freedom), self.space.max_controls
+        if controls is None or (most := most_states(controls, freedoms)) >= self._gears:
+            return ()
+        return (
+            f"With max_controls = {controls} and {freedoms} degrees of freedom a box has at most {most} "
+            f"ratios, and the target has {self._gears}.",
+        )
+
+    def funnel(self) -> list[FunnelStep]:
+        """The rules of scope "fitted" are too dear to count, but for the planarity screen of `coaxial`."""
+        steps = ["working-parts", "enough-ratios"]
+        if any(self._screens(sets + freedoms + 1) for sets, freedoms in self._sizes):
+            steps.append("planar")
+        return [FunnelStep(step, sum(row[step] for row in self._census.values())) for step in steps]
+
+    def facts(self) -> Mapping[str, Any]:
+        return {
+            "spaces": [
+                {
+                    "sets": sets,
+                    "degrees_of_freedom": freedoms,
+                    "connections": row["connections"],
+                    "schemes": row["planar"],
+                    "planar_only": self._screens(sets + freedoms + 1),
+                }
+                for (sets, freedoms), row in self._census.items()
+            ]
+        }
+
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        header = ("Sets", "Degrees of freedom", "Connections", "Schemes", "Counted")
+        rows = tuple(
+            (*(f"{value:,}" for value in counts), "planar only" if planar_only else "planar or not")
+            for *counts, planar_only in (row.values() for row in self.facts()["spaces"])
+        )
+        return (Exhibit("Planetary schemes", header, rows),)
+
+    @cached_property
+    def _census(self) -> dict[tuple[int, int], Counter[str]]:
+        census: dict[tuple[int, int], Counter[str]] = {size: Counter() for size in self._sizes}
+        for size, row in census.items():
+            for connection in connections(*size):
+                row.update(self.count(connection), connections=1)
+        return census
+
+    def count(self, connection: Connection) -> dict[str, int]:
+        """One connection's share of each step of the funnel."""
+        source, double = self._kits(connection), self.space.double_pinion
+        kits = source.working(self._gears)
+        enough = planar = count_schemes(source, kits, double_pinion=double)
+        if self._screens(connection.size):
+            planar = count_schemes(source, kits, double_pinion=double, planar=True)
+        working = count_schemes(source, source.working(), double_pinion=double)
+        return {"working-parts": working, "enough-ratios": enough, "planar": planar}
+
+    @property
+    def _sizes(self) -> list[tuple[int, int]]:
+        """Each number of sets with each number of freedoms, the simplest boxes first."""
+        return sorted({(n, freedoms) for n in self.space.sets for freedoms in self.space.degrees_of_freedom})
+
+    @property
+    def _gears(self) -> int:
+        return len(self.series.ratios)
+
+    def _most_elements(self, freedoms: int) -> int:
+        usable = self._gears * (freedoms - 1)
+        return min(self.space.max_controls or usable, usable)
+
+    def _kits(self, connection: Connection) -> Kits:
+        return Kits(connection, self._most_elements(connection.freedoms))
+
+    def _screens(self, shafts: int) -> bool:
+        return self.follows("coaxial") and shafts <= MAX_SHAFTS

@@ -1,0 +1,94 @@
+"""Keys that tell when two designs are one, and when they are variants of one lever diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from hashlib import sha256
+from math import isclose
+
+import numpy as np
+
+from enumerators.families.planetary.connections import Renaming, Shafts, levers, renamed, renamings
+from geartrain.model import HOUSING, Gearbox
+from geartrain.solver import Solver
+
+States = list[tuple[str, ...]]
+
+
+def design_key(gearbox: Gearbox) -> str:
+    """Equal for designs with the same parts and the same gears, whatever their names and exact ratios."""
+    sets = [(_numbers(each.shafts, gearbox), each.double_pinion) for each in gearbox.planetaries]
+    joined, gears = _joined(gearbox), _gear_states(gearbox)
+    return _digest(
+        min(
+            (
+                sorted(([way[shaft] for shaft in roles], double) for roles, double in sets),
+                _shift_table(gears, joined, way),
+            )
+            for way in renamings(len(gearbox.shafts) + 1)
+        )
+    )
+
+
+def group_key(gearbox: Gearbox) -> str:
+    """Equal for designs with the same gears on the same lever diagram.
+
+    They differ in which sets make up each lever, and in which two of its shafts a clutch joins to lock it.
+    """
+    found = levers([_numbers(each.shafts, gearbox) for each in gearbox.planetaries])
+    orders = [_along(lever, gearbox) for lever in found]
+    locked = {
+        name: next((tuple(lever) for lever in found if lever.issuperset(pair)), pair)
+        for name, pair in _joined(gearbox).items()
+    }
+    gears = _gear_states(gearbox)
+    return _digest(
+        min(
+            (
+                sorted(min([way[shaft] for shaft in order[::end]] for end in (1, -1)) for order in orders),
+                _shift_table(gears, locked, way),
+            )
+            for way in renamings(len(gearbox.shafts) + 1)
+        )
+    )
+
+
+def _numbers(names: Iterable[str], gearbox: Gearbox) -> Shafts:
+    shafts = (HOUSING, gearbox.input, gearbox.output, *gearbox.shafts[1:-1])
+    return tuple(shafts.index(name) for name in names)
+
+
+def _joined(gearbox: Gearbox) -> dict[str, Shafts]:
+    return {each.name: _numbers(each.equation.ends[:2], gearbox) for each in gearbox.shift_elements}
+
+
+def _along(lever: frozenset[int], gearbox: Gearbox) -> list[int]:
+    """A lever's shafts from one end to the other: by their speeds in any motion but turning as a block."""
+    members = sorted(lever)
+    rows = [np.ones(len(members))]
+    for each in gearbox.planetaries:
+        terms = dict(zip(_numbers(each.shafts, gearbox), each.equation.coefficients, strict=True))
+        if terms.keys() <= lever:
+            rows.append(np.array([terms.get(shaft, 0.0) for shaft in members]))
+    motion = np.linalg.svd(np.array(rows)).Vh[-1]
+    return [members[place] for place in np.argsort(motion)]
+
+
+def _gear_states(gearbox: Gearbox) -> list[States]:
+    """Every state with each gear's ratio, since it does not matter which of them gives direct drive."""
+    solver = Solver(gearbox)
+    states = solver.states()
+    ratios = (solver.gear_motion(gear).ratio for gear in gearbox.forward_gears + gearbox.reverse_gears)
+    return [[state.engaged for state in states if isclose(state.ratio, ratio)] for ratio in ratios]
+
+
+def _shift_table(
+    gears: Sequence[States], shafts: Mapping[str, Shafts], way: Renaming
+) -> list[list[list[Shafts]]]:
+    """The gears' states, each element written as the shafts that it joins."""
+    joins = {name: renamed(its, way) for name, its in shafts.items()}
+    return [sorted(sorted(joins[name] for name in state) for state in states) for states in gears]
+
+
+def _digest(form: object) -> str:
+    return sha256(repr(form).encode()).hexdigest()[:12]

@@ -1,0 +1,138 @@
+"""One connection as a skeleton: its role-free intervals, and the real schemes that each stands for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from itertools import product
+
+import numpy as np
+
+from enumerators.families.planetary import planarity
+from enumerators.families.planetary.connections import SHAFT_NAMES, Renaming, Shafts, renamed
+from enumerators.families.planetary.kits import Element, Flags, Kits, Masks
+from enumerators.scheme import Choice, Form, Scheme, Skeleton, every_variant, planetary_forms
+from geartrain.model import Brake, Clutch, Gearbox, Planetary
+
+
+@dataclass(frozen=True)
+class PlacedScheme(Scheme):
+    """A scheme with each of its elements in one of its placings."""
+
+    shift_elements: tuple[Clutch | Brake, ...]
+
+    @cached_property
+    def gearbox(self) -> Gearbox:
+        return replace(
+            self.skeleton.gearbox, parts=(*(form.part for form in self.forms), *self.shift_elements)
+        )
+
+    @property
+    def id(self) -> str:
+        places = (f"{part.name}={'.'.join(part.equation.ends[:2])}" for part in self.shift_elements)
+        return " ".join((self.skeleton.key, *(form.label for form in self.forms), *places))
+
+
+@dataclass(frozen=True, eq=False)
+class PlanetarySkeleton(Skeleton):
+    source: Kits = field(kw_only=True)
+    screened: bool = field(kw_only=True)
+    """Whether it leaves out the schemes that fail the planarity table."""
+
+    def schemes(self, kit: int, variant: int) -> Iterator[Scheme]:
+        """Every choice of real sets and of placings. Of those that a symmetry makes alike, only the first."""
+        connection = self.source.connection
+        elements = [element for bit, element in enumerate(self.source.elements) if kit >> bit & 1]
+        symmetries = [
+            symmetry
+            for symmetry in connection.symmetries[1:]
+            if self.source.image(np.array([kit]), symmetry)[0] == kit
+        ]
+        chosen = (choices[index] for choices, index in zip(self.choices, self.variants[variant], strict=True))
+        for forms in product(*chosen):
+            roles = [_roles(form) for form in forms]
+            for placings in self._placings(elements, [shafts[-1] for shafts, _ in roles]):
+                plain = _signature(roles, placings, connection.symmetries[0]) if symmetries else None
+                if plain is None or all(plain <= _signature(roles, placings, way) for way in symmetries):
+                    yield PlacedScheme(self, kit, forms, tuple(map(Element.placed, elements, placings)))
+
+    def _placings(self, elements: Sequence[Element], carriers: Sequence[int]) -> Iterator[tuple[Shafts, ...]]:
+        connection = self.source.connection
+        meshes = planarity.mesh_edges(connection.sets, carriers)
+        for placings in product(*(element.placings for element in elements)):
+            if not self.screened or planarity.is_planar(meshes | planarity.graph(placings), connection.size):
+                yield placings
+
+
+def build_skeleton(
+    source: Kits, gears: int, k: tuple[float, float], *, double_pinion: bool, screened: bool
+) -> PlanetarySkeleton:
+    choices = tuple(intervals(each, k, double_pinion=double_pinion) for each in source.gearbox.planetaries)
+    kits = source.distinct(source.working(gears))
+    admitted = None
+    if screened:
+        admitted = _planar_pairs(source, kits, choices)
+        kits, admitted = kits[admitted.any(axis=1)], admitted[admitted.any(axis=1)]
+    connection = source.connection
+    return PlanetarySkeleton(
+        connection.key,
+        source.gearbox,
+        choices,
+        every_variant(choices),
+        kits,
+        traits={"sets": str(len(connection.sets)), "degrees_of_freedom": str(connection.freedoms)},
+        admitted=admitted,
+        source=source,
+        screened=screened,
+    )
+
+
+def intervals(role_free: Planetary, k: tuple[float, float], *, double_pinion: bool) -> tuple[Choice, ...]:
+    """The real sets on three shafts, with those whose spans overlap gathered into one choice."""
+    forms = planetary_forms(role_free.name, role_free.shafts, k)
+    if double_pinion:
+        forms += planetary_forms(role_free.name, role_free.shafts, k, double_pinion=True)
+    spans = {form: form.span(role_free.equation) for form in forms}
+    choices: list[list[Form]] = []
+    for form in sorted(forms, key=spans.__getitem__):
+        if not choices or spans[form][0] > max(spans[each][1] for each in choices[-1]):
+            choices.append([])
+        choices[-1].append(form)
+    return tuple(tuple(sorted(choice, key=forms.index)) for choice in choices)
+
+
+def _planar_pairs(source: Kits, kits: Masks, choices: Sequence[Sequence[Choice]]) -> Flags:
+    """For each kit and variant, whether any of its real schemes is planar. Only the carriers matter."""
+    connection = source.connection
+    planar = np.zeros((len(kits), 3 ** len(connection.sets)), dtype=bool)
+    for owners, graphs in planarity.placed_graphs(source.elements, kits):
+        for column, passes in enumerate(planarity.by_carriers(connection, graphs)):
+            planar[owners[passes], column] = True
+    offers = (
+        np.array(
+            [[any(_roles(form)[0][-1] == shaft for form in choice) for choice in its] for shaft in shafts]
+        )
+        for shafts, its in zip(connection.sets, choices, strict=True)
+    )
+    admitted: Flags = planar @ reduce(np.kron, offers)
+    return admitted
+
+
+Roles = tuple[Shafts, bool]
+"""Sun, ring and carrier, and whether the set has double pinions."""
+
+
+def _roles(form: Form) -> Roles:
+    part = form.part
+    assert isinstance(part, Planetary)
+    return tuple(SHAFT_NAMES.index(name) for name in part.shafts), part.double_pinion
+
+
+def _signature(
+    sets: Sequence[Roles], placings: Sequence[Shafts], renaming: Renaming
+) -> tuple[list[Roles], list[Shafts]]:
+    return (
+        sorted((tuple(renaming[shaft] for shaft in shafts), double) for shafts, double in sets),
+        sorted(renamed(pair, renaming) for pair in placings),
+    )
