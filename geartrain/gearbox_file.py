@@ -8,6 +8,7 @@ from math import isclose
 from pathlib import Path
 from typing import Annotated, Any, Self
 
+import numpy as np
 import tomli_w
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -18,6 +19,13 @@ from geartrain.solver import Solver
 from geartrain.validation import Count, Flag, Name, Number, Positive, Table, validate
 
 Teeth = Annotated[int, Field(strict=True, ge=1, le=10_000)]
+
+MAX_SHAFTS = 128
+MAX_SHIFT_ELEMENTS = 64
+MAX_PARTS = 256
+MAX_GEARS = 256
+
+_PART_KINDS = ("planetary", "pair", "mesh", "clutch", "brake")
 
 _LARGEST_RATIO = 10_000
 """Of one part. Beyond it the solver could not tell a slow shaft from a held one."""
@@ -134,7 +142,7 @@ class _Gear(Table):
 
 
 class _File(Table):
-    name: str = ""
+    name: Annotated[str, Field(max_length=1000)] = ""
     input: Name
     output: Name
     module: Positive | None = None
@@ -149,11 +157,16 @@ class _File(Table):
 def read_gearbox(path: Path) -> Gearbox:
     """The gearbox in a file, checked. One without a name is named after the file."""
     with located(path):
-        return parse_gearbox(read_text(path), path.stem)
+        # A file's name may hold bytes that are not text, which no report could be written with.
+        return parse_gearbox(read_text(path), path.stem.encode(errors="replace").decode())
 
 
 def parse_gearbox(text: str, default_name: str = "Gearbox") -> Gearbox:
-    file = validate(_File, parse_toml(text))
+    """The gearbox in a file's text: within the limits, its names sound, and every listed gear working."""
+    document = parse_toml(text)
+    _check_limit(_tables_under(document, *_PART_KINDS), "parts", MAX_PARTS)
+    _check_limit(_tables_under(document, "gear"), "gears", MAX_GEARS)
+    file = validate(_File, document)
     tables = (*file.planetary, *file.pair, *file.mesh, *file.clutch, *file.brake)
     gearbox = Gearbox(
         name=file.name or default_name,
@@ -163,9 +176,20 @@ def parse_gearbox(text: str, default_name: str = "Gearbox") -> Gearbox:
         gears=tuple(Gear(gear.name, gear.engaged) for gear in file.gear),
         module=file.module,
     )
+    _check_limit(len(gearbox.shafts), "shafts", MAX_SHAFTS)
+    _check_limit(len(gearbox.shift_elements), "shift elements", MAX_SHIFT_ELEMENTS)
     _check_names(gearbox)
     _check_gears(gearbox)
     return gearbox
+
+
+def _tables_under(document: dict[str, Any], *keys: str) -> int:
+    return sum(len(tables) for key in keys if isinstance(tables := document.get(key), list))
+
+
+def _check_limit(count: int, what: str, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"has {count} {what}, more than the limit of {limit}.")
 
 
 def _repeated(names: Iterable[str]) -> str | None:
@@ -180,7 +204,12 @@ def _check_names(gearbox: Gearbox) -> None:
     if gearbox.input == gearbox.output:
         raise InputError(f'input and output are both "{gearbox.input}". They must be different shafts.')
     named = sorted({shaft for part in gearbox.parts for shaft in part.equation.ends} - {HOUSING})
+    for shaft in named:
+        if shaft.casefold() == HOUSING:
+            raise InputError(f'shaft "{shaft}" would be free to turn. Write "{HOUSING}" for the fixed one.')
     for key, shaft in (("input", gearbox.input), ("output", gearbox.output)):
+        if shaft == HOUSING:
+            raise InputError(f'{key}: "{HOUSING}" is fixed. The {key} must be a shaft that turns.')
         if shaft not in named:
             raise InputError(f'{key}: no part turns with a shaft "{shaft}". {suggestion(shaft, named)}')
     for pair in gearbox.pairs:
@@ -235,5 +264,5 @@ def _literal(value: object) -> str:
     """A TOML value on one line; tomli-w alone would give each item of a list its own."""
     if isinstance(value, tuple):
         return f"[{', '.join(map(_literal, value))}]"
-    plain = float(value) if isinstance(value, float) else value
+    plain = value.item() if isinstance(value, np.generic) else value
     return tomli_w.dumps({"v": plain}).removeprefix("v = ").rstrip("\n")

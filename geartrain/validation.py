@@ -1,9 +1,11 @@
 """Checked tables of users' files, and pydantic's errors reworded as one short message."""
 
+import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints, ValidationError
 
 from geartrain.errors import InputError, suggestion
 
@@ -14,7 +16,12 @@ NonNegative = Annotated[float, Field(strict=True, ge=0)]
 Whole = Annotated[int, Field(strict=True)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 Flag = Annotated[bool, Field(strict=True)]
-Name = Annotated[str, Field(min_length=1, max_length=200)]
+# Names that look the same are the same: a stray space must not make a second shaft.
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
+    AfterValidator(lambda name: unicodedata.normalize("NFC", name)),
+]
 
 
 class Table(BaseModel):
@@ -50,13 +57,14 @@ def _place(within: Sequence[str], location: Sequence[int | str], data: Any) -> s
             if isinstance(data, Mapping):
                 name = data.get("name")
                 words[-1] = f"[[{words[-1]}]] " + (
-                    f'"{name}"' if isinstance(name, str) else f"no. {step + 1}"
+                    shown(name) if isinstance(name, str) else f"no. {step + 1}"
                 )
             else:
                 words.append(f"item {step + 1}")
         elif isinstance(data, Mapping):
             data = data.get(step)
-            words.append(f"[{step}]" if isinstance(data, Mapping) and not words else str(step))
+            key = _cut(str(step))
+            words.append(f"[{key}]" if isinstance(data, Mapping) and not words else key)
     return " ".join(words)
 
 
@@ -69,6 +77,11 @@ def _sentence(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
         return "is missing." if isinstance(value, Mapping) else f"{shown(value)} has too few items."
     if kind == "value_error":
         return str(problem["ctx"]["error"])
+    if kind in ("tuple_type", "list_type") and isinstance(value, Mapping):
+        return f"should be a list. For a list of tables, write [[{problem['loc'][-1]}]] above each."
+    if kind == "literal_error" and isinstance(value, str):
+        known = re.findall("'([^']*)'", problem["ctx"]["expected"])
+        return f"{shown(value)} should be one of: {', '.join(known) or problem['ctx']['expected']}."
     if kind in _WORDING:
         return f"{shown(value)} {_WORDING[kind].format(**problem.get('ctx', {}))}."
     return f"{shown(value)} {problem['msg'].removeprefix('Input ').removeprefix('String ')}."
@@ -83,15 +96,23 @@ _WORDING = {
     "int_type": "should be a whole number",
     "float_type": "should be a number",
     "bool_type": "should be true or false",
+    "string_too_short": "is empty",
+    "string_too_long": "is longer than the limit of {max_length} characters",
     "too_short": "has too few items: the least is {min_length}",
     "too_long": "has too many items: the most is {max_length}",
 }
 
 
 def shown(value: object) -> str:
-    text = (
-        f'"{value}"' if isinstance(value, str) else str(value).lower() if type(value) is bool else str(value)
-    )
+    """A user's value for a message: as TOML writes it, and cut short if it is long."""
+    if isinstance(value, list | tuple):
+        return _cut(f"[{', '.join(map(shown, value[:30]))}]")
+    if isinstance(value, str):
+        return f'"{_cut(value)}"'
+    return str(value).lower() if type(value) is bool else _cut(str(value))
+
+
+def _cut(text: str) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 

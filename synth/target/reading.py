@@ -9,8 +9,9 @@ from geartrain.errors import InputError, located
 from geartrain.files import read_toml
 from geartrain.validation import shown, validate
 from synth.target.series import signed_series
-from synth.target.sources import read_file, read_numbers
+from synth.target.sources import read_file
 from synth.target.table import Target
+from synth.target.text import read_numbers
 
 _FILE_NAME = re.compile(r"\.[a-z]\w{1,6}$|[/\\]\D|^\D+$", re.IGNORECASE)
 

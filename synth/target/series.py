@@ -1,7 +1,6 @@
 """The rules that every target series obeys, wherever it was written, and how it is shown."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from math import pi
 
 from evaluators.fidelity import Direction, Series
@@ -13,28 +12,33 @@ MAX_GEARS = 128
 LARGEST_RATIO = 10_000
 
 
-def check_ratios(ratios: Sequence[float], names: Sequence[str] = (), prefix: str = "") -> None:
+def check_ratios(ratios: Sequence[float], names: Sequence[str] = (), places: Sequence[str] = ()) -> None:
     """Gears of one direction: each has a usable size, they share a sign, and their sizes fall."""
     if len(ratios) > MAX_GEARS:
         raise InputError(f"{len(ratios)} gears are more than the limit of {MAX_GEARS}.")
-    names = names or [f"gear {prefix}{number}" for number in range(1, len(ratios) + 1)]
-    gears = [(f"{name} ({ratio:.10g})", ratio) for name, ratio in zip(names, ratios, strict=True)]
-    for gear, ratio in gears:
-        if ratio == 0:
-            raise InputError(f"{gear} is zero. A ratio is input speed over output speed, and never zero.")
-        if not 1 / LARGEST_RATIO <= abs(ratio) <= LARGEST_RATIO:
-            raise InputError(f"{gear} is out of range. A ratio is from 1/{LARGEST_RATIO} to {LARGEST_RATIO}.")
-    for (lower, before), (higher, ratio) in pairwise(gears):
-        if before * ratio < 0:
-            raise InputError(
-                f"{higher} and {lower} differ in sign. Forward gears share one sign, and reverse gears "
-                "are listed as reverse."
-            )
-        if ratio == before:
-            raise InputError(f"{higher} repeats {lower}. Each gear needs a ratio of its own.")
-        if abs(ratio) > abs(before):
-            size = " in size" if ratio < 0 else ""
-            raise InputError(f"{higher} is not below {lower}{size}. List ratios from first gear to top.")
+    names = names or [f"gear {number}" for number in range(1, len(ratios) + 1)]
+    gears = [f"{name} ({ratio:.10g})" for name, ratio in zip(names, ratios, strict=True)]
+    for at, ratio in enumerate(ratios):
+        if fault := _size_fault(ratio) or (at and _order_fault(ratio, ratios[at - 1], gears[at - 1])):
+            raise InputError(f"{places[at]}: {gears[at]} {fault}" if places else f"{gears[at]} {fault}")
+
+
+def _size_fault(ratio: float) -> str | None:
+    if ratio == 0:
+        return "is zero. A ratio is input speed over output speed, and never zero."
+    if not 1 / LARGEST_RATIO <= abs(ratio) <= LARGEST_RATIO:
+        return f"is out of range. A ratio's size is from 1/{LARGEST_RATIO} to {LARGEST_RATIO}."
+    return None
+
+
+def _order_fault(ratio: float, before: float, lower: str) -> str | None:
+    if ratio * before < 0:
+        return f"differs in sign from {lower}. Forward gears share one sign, and so do reverse gears."
+    if ratio == before:
+        return f"repeats {lower}. Each gear needs a ratio of its own."
+    if abs(ratio) > abs(before):
+        return f"is not below {lower}{' in size' if ratio < 0 else ''}. List ratios from first gear to top."
+    return None
 
 
 def signed_series(
@@ -52,9 +56,7 @@ def signed_series(
             "Reverse turns the other way: change the sign of one."
         )
     if backwards and direction == "same":
-        raise InputError(
-            f'direction is "same", but the forward gears are negative ({forward[0]:g}), which means "opposite".'
-        )
+        raise InputError(f'direction is "same", but negative forward gears ({forward[0]:g}) mean "opposite".')
     return Series(
         forward=tuple(abs(ratio) for ratio in forward),
         reverse=tuple(-abs(ratio) for ratio in reverse),

@@ -71,7 +71,8 @@ class Target(Table):
     @field_validator("forward", "reverse")
     @classmethod
     def _ratios_fall(cls, ratios: tuple[float, ...] | None, info: ValidationInfo) -> tuple[float, ...] | None:
-        check_ratios(ratios or (), prefix="R" if info.field_name == "reverse" else "")
+        prefix = "R" if info.field_name == "reverse" else ""
+        check_ratios(ratios or (), [f"gear {prefix}{number}" for number, _ in enumerate(ratios or (), 1)])
         return ratios
 
     @field_validator("road_speeds_kmh", "reverse_speeds_kmh")
