@@ -13,7 +13,7 @@ from math import isfinite
 import numpy as np
 
 from evaluators.losses import DEFAULT_LOSSES, Losses
-from evaluators.planets import Planet, planets_of, trains
+from evaluators.planets import Planet, linked_meshes, planets_of
 from evaluators.power import Flow, Loop, find_loops
 from evaluators.statics import Flags, Friction, Statics, denoised
 from geartrain.model import HOUSING, Gear, Gearbox, Pair, control_of, is_shift_element
@@ -347,7 +347,7 @@ class GearEvaluation:
             *(clutch.shafts for clutch in gearbox.clutches if clutch.name in carrying),
             *(p.equation.ends for p in gearbox.gear_parts if p.name in carrying and not rolling[p.name]),
         ]
-        linked = [[mesh.name for mesh in train if mesh.name in carrying] for train in trains(gearbox)]
+        linked = [carrying.intersection(meshes) for meshes in linked_meshes(gearbox)]
         return find_loops(self.flows, bodies, linked)
 
     def _named(self, names: Sequence[str], table: Floats) -> dict[str, float | None]:

@@ -34,6 +34,9 @@ PEAKS = {
 }
 """The rows of the loading table, and their labels."""
 
+SPOKE_PEAKS = ("planet_speed", "upshift_slip", "idle_slip", "counter_slip", "element_torque")
+"""Those from which K_L is made."""
+
 _FREE = "every such speed is that of a free shaft"
 _REDUNDANT = "redundant parts share it in a way that statics cannot tell"
 _NO_ROOM = "k = 1 leaves no room for a planet, or its speed is that of a free shaft"
@@ -147,8 +150,7 @@ class Loading:
 
     @cached_property
     def _spoke_peaks(self) -> dict[str, Peak]:
-        names = ("planet_speed", "upshift_slip", "idle_slip", "counter_slip", "element_torque")
-        return {name: self.peak(name) for name in names}
+        return {name: self.peak(name) for name in SPOKE_PEAKS}
 
     @property
     def _reduction(self) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from evaluators.evaluation import Evaluation
 from evaluators.fidelity import Series, deviations, error
-from evaluators.loading import Loading, compactness, part_count
+from evaluators.loading import SPOKE_PEAKS, Loading, compactness, part_count
 from evaluators.shifts import shift_changes, spread, step_scatter, steps
 
 
@@ -56,7 +56,6 @@ def measure(evaluation: Evaluation, series: Series | None = None) -> dict[str, f
     """Every metric, in the order of `METRICS`; None where it is undefined."""
     gearbox, loading = evaluation.gearbox, Loading(evaluation)
     ratios, efficiencies = evaluation.series_ratios, evaluation.efficiencies[evaluation.forward]
-    peaks = ("planet_speed", "upshift_slip", "idle_slip", "counter_slip", "element_torque")
     return {
         "error": None if series is None else error(ratios, series),
         "worst_error": None if series is None else float(np.abs(deviations(ratios, series)).max()),
@@ -65,7 +64,7 @@ def measure(evaluation: Evaluation, series: Series | None = None) -> dict[str, f
         "backflow": float(evaluation.backflows.max()),
         "circulation": float(evaluation.circulations.max()),
         "loading": loading.index,
-        **{name: loading.peak(name).value for name in peaks},
+        **{name: loading.peak(name).value for name in SPOKE_PEAKS},
         "compactness": compactness(gearbox),
         "parts": part_count(gearbox),
         "controls": len(gearbox.controls),

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
 from math import inf
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from geartrain.model import HOUSING, Gearbox, Mesh, Planetary
-
-T = TypeVar("T")
+from evaluators.assembly import trains
+from geartrain.model import HOUSING, Gearbox, Planetary
 
 
 class Planet(NamedTuple):
@@ -51,70 +50,31 @@ def planets_of(gearbox: Gearbox) -> tuple[Planet, ...]:
     return tuple(planets)
 
 
-def inner_shafts(gearbox: Gearbox) -> set[str]:
-    """The planets and idlers that only pass the drive from mesh to mesh, on one carrier."""
-    outer = {gearbox.input, gearbox.output, HOUSING}
-    for part in gearbox.parts:
-        if isinstance(part, Mesh):
-            outer |= {part.carrier, part.shafts[1]} if part.internal else {part.carrier}
-        else:
-            outer |= set(part.equation.ends)
-    carriers: dict[str, list[str]] = {}
-    for mesh in gearbox.meshes:
-        for shaft in set(mesh.shafts) - outer:
-            carriers.setdefault(shaft, []).append(mesh.carrier)
-    return {shaft for shaft, each in carriers.items() if len(each) > 1 and len(set(each)) == 1}
-
-
 def _planet_shafts(gearbox: Gearbox) -> dict[str, str]:
-    """Each planet's carrier. The file does not mark planets, but every mesh on a carrier has one."""
-    inner = inner_shafts(gearbox)
-    planets: dict[str, str] = {}
-    orbiting = [mesh for mesh in gearbox.meshes if mesh.carrier != HOUSING]
-    for mesh in orbiting:
-        for shaft in mesh.shafts:
-            if shaft in inner or (mesh.internal and shaft == mesh.shafts[0]):
-                planets[shaft] = mesh.carrier
-    for mesh in orbiting:
-        if planets.keys().isdisjoint(mesh.shafts):
-            planets[mesh.shafts[1]] = mesh.carrier
-    return planets
+    """Each planet's carrier. What rolls in a ring is a planet even if it also drives something else."""
+    return {
+        shaft: train.carrier
+        for train in trains(gearbox)
+        for mesh in train.meshes
+        for shaft in mesh.shafts
+        if shaft != HOUSING and (shaft in train.planets or (mesh.internal and shaft == mesh.shafts[0]))
+    }
 
 
-def trains(gearbox: Gearbox) -> list[list[Mesh]]:
-    """The meshes, grouped where they share a planet or an idler."""
-    inner = inner_shafts(gearbox)
-    return groups(gearbox.meshes, lambda a, b: bool(inner & set(a.shafts) & set(b.shafts)))
+def linked_meshes(gearbox: Gearbox) -> list[list[str]]:
+    """For each planet, the meshes that act as one part with it."""
+    return [
+        [mesh.name for mesh in train.meshes if planet in mesh.shafts]
+        for train in trains(gearbox)
+        for planet in train.planets
+    ]
 
 
 def gear_planes(gearbox: Gearbox) -> int:
-    """How many planes of gears the meshes take up: each counts as a planetary set."""
-    inner = inner_shafts(gearbox)
-
-    def share_a_gear(a: Mesh, b: Mesh) -> bool:
-        return any(
-            not (a.teeth and b.teeth) or a.teeth[a.shafts.index(shaft)] == b.teeth[b.shafts.index(shaft)]
-            for shaft in inner & set(a.shafts) & set(b.shafts)
-        )
-
-    planets = _planet_shafts(gearbox)
-    return sum(_planes(meshes, planets) for meshes in groups(gearbox.meshes, share_a_gear))
-
-
-def _planes(meshes: Sequence[Mesh], planets: dict[str, str]) -> int:
-    """A plane has room for one sun and one ring, so a long planet spans several."""
-    if meshes[0].carrier == HOUSING:
-        return 1
-    rings = sum(mesh.internal for mesh in meshes)
-    suns = sum(not mesh.internal and not planets.keys() >= set(mesh.shafts) for mesh in meshes)
-    return max(rings, suns, 1)
-
-
-def groups(items: Iterable[T], linked: Callable[[T, T], bool]) -> list[list[T]]:
-    """The items, split into the groups that links connect."""
-    found: list[list[T]] = []
-    for item in items:
-        near = [group for group in found if any(linked(item, other) for other in group)]
-        found = [group for group in found if group not in near]
-        found.append([*(other for group in near for other in group), item])
-    return found
+    """How many planes of gears the meshes take up. On fixed axes, an idler's two meshes share one."""
+    fixed = [mesh for mesh in gearbox.meshes if mesh.carrier == HOUSING]
+    wheels = Counter(wheel for mesh in fixed for wheel in zip(mesh.shafts, mesh.teeth or (), strict=False))
+    uses = Counter(shaft for part in gearbox.parts for shaft in part.equation.ends)
+    uses.update([gearbox.input, gearbox.output])
+    idlers = sum(meshes == uses[shaft] == 2 for (shaft, _), meshes in wheels.items())
+    return sum(len(train.planes) for train in trains(gearbox)) + len(fixed) - idlers

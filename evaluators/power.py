@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evaluators.planets import groups
 from geartrain.solver import ZERO, Floats
 
 
@@ -65,10 +64,11 @@ def find_loops(
 
 
 def _nodes(joined: Iterable[Iterable[str]], *, is_part: bool) -> dict[str, _Node]:
-    nodes = {}
-    for group in groups(map(set, joined), lambda a, b: bool(a & b)):
-        node = _Node(is_part, tuple(sorted(set().union(*group))))
-        nodes.update(dict.fromkeys(node.names, node))
+    """The node of each name in these groups. Groups that overlap are one node."""
+    nodes: dict[str, _Node] = {}
+    for group in joined:
+        names = {each for name in group for each in (nodes[name].names if name in nodes else (name,))}
+        nodes.update(dict.fromkeys(names, _Node(is_part, tuple(sorted(names)))))
     return nodes
 
 

@@ -202,14 +202,17 @@ def gear_ratios(gearbox: Gearbox) -> tuple[float, ...]:
 def with_default_gears(gearbox: Gearbox) -> Gearbox:
     """A gearbox that lists no gears gets every state as one, by ratio.
 
-    Forward is the direction that most states have, since a layshaft box may turn its output backwards.
+    Forward is the input's direction. A layshaft box may turn its output backwards, so there it is the
+    direction that most states have.
     """
     if gearbox.gears:
         return gearbox
     states = sorted(find_states(gearbox), key=lambda state: -round(abs(state.ratio), 9))
     if not states:
         raise InputError("no combination of shift elements drives the output from the input.")
-    sense = 1 if 2 * sum(state.ratio > 0 for state in states) >= len(states) else -1
+    with_input = sum(state.ratio > 0 for state in states)
+    has_layshaft = gearbox.pairs or any(mesh.carrier == HOUSING for mesh in gearbox.meshes)
+    sense = 1 if with_input >= (len(states) / 2 if has_layshaft else 1) else -1
     forward = [state.engaged for state in states if state.ratio * sense > 0]
     reverse = [state.engaged for state in states if state.ratio * sense < 0]
     return replace(gearbox, gears=numbered_gears(forward, reverse))
