@@ -1,0 +1,6 @@
+"""Whole tooth counts for a fitted gearbox, chosen together for the whole series by CP-SAT."""
+
+from synth.teeth.choice import TeethResult, choose_teeth
+from synth.teeth.options import TeethOptions
+
+__all__ = ["TeethOptions", "TeethResult", "choose_teeth"]

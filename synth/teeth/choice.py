@@ -1,0 +1,106 @@
+"""The way in: teeth for one fitted gearbox, or the reason why it has none."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+from enumerators.family import Bounds
+from enumerators.tooth_conditions import ToothCondition
+from evaluators.assembly import with_planes
+from evaluators.fidelity import Criterion, Series
+from evaluators.limits import Breach, Limits
+from evaluators.losses import DEFAULT_LOSSES, Losses
+from geartrain.errors import InputError
+from geartrain.model import Gearbox
+from synth.teeth.options import TeethOptions
+from synth.teeth.tangent import Aim
+from synth.teeth.workshop import Workshop
+
+if TYPE_CHECKING:
+    from synth.teeth.descent import Descent
+
+_BOUNDS, _OPTIONS = Bounds.model_construct(), TeethOptions.model_construct()
+
+
+@dataclass(frozen=True)
+class TeethResult:
+    """ "impossible" is proven for all ratios within the bounds; "not-found" is not."""
+
+    status: Literal["found", "impossible", "not-found"]
+    gearbox: Gearbox | None = None
+    """With teeth that pass every assembly check, condition and limit."""
+    condition: str = ""
+    """The short name of what fails: an assembly check, a family's condition, a limit, or "time"."""
+    message: str = ""
+    nearest: Gearbox | None = None
+    """With teeth that can be assembled, but break the limit."""
+
+
+def choose_teeth(
+    gearbox: Gearbox,
+    series: Series,
+    *,
+    bounds: Bounds = _BOUNDS,
+    options: TeethOptions = _OPTIONS,
+    criterion: Criterion = "error",
+    conditions: Sequence[ToothCondition] = (),
+    limits: Limits | None = None,
+    losses: Losses = DEFAULT_LOSSES,
+    seed: int = 1,
+) -> TeethResult:
+    """The teeth with the least misfit to the series, for a gearbox with fitted ratios and its gears listed.
+
+    The same arguments always give the same teeth.
+    """
+    from synth.teeth.descent import Descent
+    from synth.teeth.model import binding
+
+    options.check(limits)
+    aim = Aim(series, criterion, limits, losses)
+    if (fit := aim.judge(gearbox)) is None:
+        raise InputError("its gears do not match the target's in number and direction, so it gets no teeth.")
+    # The error limit waits for the end: on the way there, teeth that break it are still steps forward.
+    lenient = replace(aim, limits=limits and limits.model_copy(update={"max_error": None}))
+    descent = Descent(
+        with_planes(gearbox), Workshop(bounds, options), binding(conditions, gearbox), lenient, seed
+    )
+    best = descent.least_misfit(fit.misfit)
+    if best is None:
+        return _failure(descent, aim, fit.misfit)
+    result = _verdict(best.gearbox, aim)
+    if result.gearbox and options.smallest and limits and limits.max_error is not None:
+        plain = replace(aim, series=replace(series, weights=()), criterion="error")
+        return _verdict(descent.towards(plain).smallest(best, limits.max_error).gearbox, aim)
+    return result
+
+
+def _verdict(gearbox: Gearbox, aim: Aim) -> TeethResult:
+    verdict = aim.judge(gearbox)
+    if verdict and verdict.breaches:
+        return _breach(gearbox, max(verdict.breaches, key=lambda breach: breach.excess))
+    return TeethResult("found", gearbox)
+
+
+def _breach(nearest: Gearbox, breach: Breach) -> TeethResult:
+    message = f"No teeth that keep the limits were found in the time allowed. With the nearest, {breach}."
+    return TeethResult("not-found", None, breach.limit, message, nearest)
+
+
+def _failure(descent: Descent, aim: Aim, of_fit: float) -> TeethResult:
+    from synth.teeth.proposals import impossible_condition
+
+    if descent.nearest:
+        return _verdict(descent.nearest.gearbox, aim)
+    workshop = descent.workshop
+    if name := impossible_condition(descent.fitted, workshop, descent.conditions, workshop.options.effort):
+        fewest, most = workshop.bounds.teeth
+        message = (
+            f'No teeth exist: no counts from {fewest} to {most} meet the condition "{name}" with the others.'
+        )
+        return TeethResult("impossible", None, name, message)
+    if aim.limits and (free := descent.towards(replace(aim, limits=None)).least_misfit(of_fit)):
+        return _verdict(free.gearbox, aim)
+    message = "No teeth were found in the time allowed. Raise effort in [teeth], or widen teeth in [bounds]."
+    return TeethResult("not-found", None, "time", message)

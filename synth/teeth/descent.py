@@ -1,0 +1,154 @@
+"""From the fitted ratios to the best teeth: ask CP-SAT near a tangent, judge exactly, move or look wider."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import inf
+from typing import NamedTuple
+
+from enumerators.tooth_conditions import ToothCondition
+from evaluators.assembly import assembly_checks
+from evaluators.limits import Breach
+from geartrain.model import Gearbox
+from synth.teeth.model import wheels
+from synth.teeth.proposals import Proposal, Question, Teeth, cut
+from synth.teeth.tangent import Aim, Tangent
+from synth.teeth.workshop import Workshop
+
+_REACHES = (0.01, 0.04, 0.16, 0.64, 5.0)
+"""How far a log ratio may move in one step. The last spans all teeth."""
+
+_ONE_RUN = 0.35
+_USUAL_WORK = 0.7
+_MOST_WORK = 2.0
+"""In CP-SAT's deterministic seconds, each about a second and a half of a core."""
+
+_CLOSE = 0.001
+_TOO_FAR = 0.003
+"""Misfit added to the fit's: little enough to stop at once, and too much to stop at the usual work."""
+
+_TANGENT_ERROR = 0.01
+"""Teeth that the tangent puts within this share of the best misfit are worth an exact look."""
+
+_PATIENCE = 3
+_SAME_RATIO = 1e-8
+
+
+class Trial(NamedTuple):
+    """Teeth that pass every assembly check and condition."""
+
+    gearbox: Gearbox
+    misfit: float
+    size: int
+    breaches: tuple[Breach, ...]
+
+
+@dataclass
+class Descent:
+    """The search for one gearbox's teeth."""
+
+    fitted: Gearbox
+    workshop: Workshop
+    conditions: Sequence[ToothCondition]
+    aim: Aim
+    seed: int
+    nearest: Trial | None = None
+    """Of the trials that break a limit, the one that breaks it least."""
+    _work: float = 0.0
+    _seen: set[Teeth] = field(default_factory=set)
+
+    def least_misfit(self, of_fit: float) -> Trial | None:
+        # Conditions can leave so few teeth that the tangent's own error decides between the best of them.
+        thorough = bool(self.conditions or self.fitted.meshes)
+
+        def ask(question: Question, tangent: Tangent, best: Trial | None) -> None:
+            ceiling = None if best is None else best.misfit * (1 + _TANGENT_ERROR * thorough)
+            worst_gear = self.aim.criterion == "worst-gear"
+            (question.least_worst if worst_gear else question.least_norm)(tangent.residuals, ceiling)
+
+        def allowed(best: Trial | None) -> float:
+            added = inf if best is None else best.misfit - of_fit
+            if added < _CLOSE / self.workshop.options.effort and not thorough:
+                return 0.0
+            return _MOST_WORK if added > _TOO_FAR else _USUAL_WORK
+
+        best = self._descend(None, _REACHES, ask, lambda trial: trial.misfit, allowed)
+        return best and self._reduced(best)
+
+    def smallest(self, start: Trial, max_error: float) -> Trial:
+        """The aim's misfit must be the plain error."""
+
+        def ask(question: Question, tangent: Tangent, best: Trial | None) -> None:
+            question.bound_norm(tangent.residuals, max_error * (1 - _TANGENT_ERROR))
+            question.smallest((best or start).size)
+
+        return (
+            self._descend(start, _REACHES[1:], ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
+        )
+
+    def _descend(
+        self,
+        best: Trial | None,
+        reaches: Sequence[float],
+        ask: Callable[[Question, Tangent, Trial | None], None],
+        score: Callable[[Trial], float],
+        allowed: Callable[[Trial | None], float],
+    ) -> Trial | None:
+        tangent = self.aim.tangent(best.gearbox if best else self.fitted)
+        effort, level, misses = self.workshop.options.effort, 0, 0
+        while level < len(reaches) - (best is not None) and self._work < effort * allowed(best):
+            question = Question(tangent.gearbox, self.workshop, self.conditions, reaches[level])
+            question.keep_margins(tangent.margins)
+            question.exclude(self._seen)
+            ask(question, tangent, best)
+            outcome = question.solve(self.seed + len(self._seen), effort * _ONE_RUN)
+            self._work += outcome.work
+            trials = list(self._judged(outcome.proposals))
+            lawful = min((trial for trial in trials if not trial.breaches), key=score, default=None)
+            if lawful and (best is None or score(lawful) < score(best)):
+                best, misses, tangent = lawful, 0, self.aim.tangent(lawful.gearbox)
+                continue
+            if trials and best is None:
+                tangent = self.aim.tangent(trials[-1].gearbox)
+            misses += 1
+            if not outcome.proposals or misses >= _PATIENCE:
+                level, misses = level + 1, 0
+        return best
+
+    def _reduced(self, best: Trial) -> Trial:
+        """The same ratios with the fewest teeth."""
+        question = Question(best.gearbox, self.workshop, self.conditions, _SAME_RATIO)
+        question.smallest(best.size)
+        trials = self._judged(question.solve(self.seed, _ONE_RUN).proposals)
+        same = (trial for trial in trials if not trial.breaches and trial.misfit <= best.misfit + 1e-12)
+        return min(same, key=lambda trial: trial.size, default=best)
+
+    def _judged(self, proposals: Sequence[Proposal]) -> Iterator[Trial]:
+        """The last few proposals, checked again by code that shares nothing with the model."""
+        for teeth, size in proposals[-8:]:
+            self._seen.add(teeth)
+            gearbox = cut(self.fitted, teeth, self.workshop)
+            if self._assembles(gearbox, teeth) and (verdict := self.aim.judge(gearbox)):
+                trial = Trial(gearbox, verdict.misfit, size, verdict.breaches)
+                if trial.breaches:
+                    self.nearest = min(trial, self.nearest or trial, key=_excess)
+                yield trial
+
+    def _assembles(self, gearbox: Gearbox, teeth: Teeth) -> bool:
+        counts = dict(
+            zip((wheel for part in gearbox.gear_parts for wheel in wheels(part)), teeth, strict=True)
+        )
+        return (
+            all(check.passed for check in assembly_checks(gearbox, self.workshop.allowances))
+            and all(condition.holds(counts) for condition in self.conditions)
+            and not any(map(self.workshop.fault, gearbox.gear_parts))
+        )
+
+    def towards(self, aim: Aim) -> Descent:
+        """A fresh search of the same gearbox."""
+        return replace(self, aim=aim, nearest=None, _work=0.0, _seen=set())
+
+
+def _excess(trial: Trial) -> float:
+    return max(breach.excess for breach in trial.breaches)

@@ -1,0 +1,265 @@
+"""The CP-SAT model of a gearbox's teeth: every assembly condition, and each part's log ratio.
+
+Products of tooth counts would overflow, so a ratio enters only as its scaled logarithm: from a table of
+the part's valid teeth where that is short, else as the difference of the logarithms of two tooth counts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice, pairwise
+from math import cos, exp, gcd, isqrt, log, pi, sin
+
+from ortools.sat.python.cp_model import BoundedLinearExpression, CpModel, Domain, IntVar, LinearExpr
+
+from enumerators.tooth_conditions import ToothCondition, Wheel, ratio_between
+from evaluators.assembly import Span, Train, spans, trains
+from evaluators.assembly.axes import loops
+from evaluators.assembly.geometry import RING_SURPLUS, TIP_GAP
+from evaluators.assembly.trains import Plane
+from geartrain.model import Gearbox, GearPart, Mesh, Pair, Planetary
+from synth.teeth.workshop import HUNTING, RATIO_BOUNDS, Workshop, planets_for
+
+LOG_SCALE = 100_000
+"""Steps of a log ratio in one unit."""
+
+ASSEMBLY_CONDITIONS = (
+    RATIO_BOUNDS,
+    "two axes",
+    "tip interference",
+    "coaxiality",
+    "equal spacing",
+    "planet reach",
+    "ring clearance",
+    "sun clearance",
+    "neighbour clearance",
+    "tooth sums",
+    "idler clearance",
+    "axes meet",
+    HUNTING,
+)
+
+_LONGEST_TABLE = 1000
+_TRIG_SCALE = 100_000
+
+
+def wheels(part: GearPart) -> tuple[Wheel, Wheel]:
+    """The two gears whose quotient, second over first, is the size of a part's ratio."""
+    if isinstance(part, Planetary):
+        return Wheel(part.name, "sun"), Wheel(part.name, "ring")
+    return Wheel(part.name, "first"), Wheel(part.name, "second")
+
+
+def _scaled_log(value: float) -> int:
+    return round(LOG_SCALE * log(value))
+
+
+class ToothModel:
+    """The teeth that can be assembled with each ratio within a factor exp(`reach`) of the gearbox's own.
+
+    Without a reach it holds all teeth and no ratios, and only tells whether any teeth exist.
+    """
+
+    def __init__(
+        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], reach: float | None
+    ) -> None:
+        self.model = CpModel()
+        self.workshop = workshop
+        self.teeth: dict[Wheel, IntVar] = {}
+        self.steps: list[IntVar] = []
+        """For each gear part, the scaled logarithm of its ratio over the gearbox's own."""
+        self._sizes: list[LinearExpr] = []
+        self._conditioned = {wheel.part for condition in conditions for wheel in condition.terms}
+        for part in gearbox.gear_parts:
+            self._add_part(part, reach)
+        self._add_spans(spans(gearbox))
+        for train in trains(gearbox):
+            self._add_train(train)
+        for condition in conditions:
+            self._add_condition(condition)
+
+    @property
+    def size(self) -> LinearExpr:
+        """In teeth: the centre distances between axes, the rings of sets, and the central gears of trains."""
+        return LinearExpr.sum(self._sizes)
+
+    def _require(self, name: str, relation: BoundedLinearExpression | bool) -> None:
+        if name not in self.workshop.waived:
+            self.model.add(relation)
+
+    def _whole(self, low: int, high: int, equal_to: LinearExpr | None = None) -> IntVar:
+        variable = self.model.new_int_var(low, high, "")
+        if equal_to is not None:
+            self.model.add(variable == equal_to)
+        return variable
+
+    def _gears(self, part: GearPart) -> tuple[IntVar, IntVar]:
+        first, second = wheels(part)
+        return self.teeth[first], self.teeth[second]
+
+    def _add_condition(self, condition: ToothCondition) -> None:
+        total = LinearExpr.sum([factor * self.teeth[wheel] for wheel, factor in condition.terms.items()])
+        if condition.low is not None:
+            self._require(condition.name, total >= condition.low)
+        if condition.high is not None:
+            self._require(condition.name, total <= condition.high)
+        if condition.multiple_of > 1:
+            most = sum(map(abs, condition.terms.values())) * self.workshop.bounds.teeth[1]
+            self._require(condition.name, total == condition.multiple_of * self._whole(-most, most))
+
+    def _add_part(self, part: GearPart, reach: float | None) -> None:
+        for wheel in wheels(part):
+            self.teeth[wheel] = self._whole(*self.workshop.bounds.teeth)
+        first, second = self._gears(part)
+        if isinstance(part, Planetary):
+            self._sizes.append(second)
+        elif isinstance(part, Mesh) and part.internal:
+            self._require("tip interference", second - first >= RING_SURPLUS)
+        own = abs(part.equation.ratio)
+        low, high = self.workshop.ratio_range(part)
+        if reach is not None:
+            low, high = max(low, own * exp(-reach)), min(high, own * exp(reach))
+        table = self._table(part, low, high, anything=reach is None)
+        if table is None:
+            self._add_untabled(part, low, high, with_step=reach is not None)
+        else:
+            rows = [(one, other, _scaled_log(other / one / own)) for one, other in table]
+            step = self.model.new_int_var_from_domain(Domain.from_values([row[2] for row in rows] or [0]), "")
+            self.model.add_allowed_assignments([first, second, step], rows)
+            self.steps.append(step)
+
+    def _table(self, part: GearPart, low: float, high: float, anything: bool) -> list[tuple[int, int]] | None:
+        """A part's valid teeth, or None if they are better stated by their conditions."""
+        workshop, free = self.workshop, part.name not in self._conditioned
+        couples = workshop.couples(low, high)
+        if isinstance(part, Planetary):
+            sets = (each for each in couples if planets_for(*each, part.double_pinion, workshop))
+            return list(islice(sets, 1 if anything and free else None))
+        if anything or isinstance(part, Mesh):
+            return None
+        if part.has_idler and free:
+            # An idler bridges any gap, so only the smallest teeth of each ratio matter.
+            fewest = workshop.bounds.teeth[0]
+            couples = (each for each in couples if min(each) - min(each) // gcd(*each) < fewest)
+        elif workshop.hunting and not part.has_idler:
+            couples = (each for each in couples if gcd(*each) == 1)
+        table = list(islice(couples, _LONGEST_TABLE + 1))
+        return table if len(table) <= _LONGEST_TABLE else None
+
+    def _add_untabled(self, part: GearPart, low: float, high: float, with_step: bool) -> None:
+        first, second = self._gears(part)
+        for condition in ratio_between("", part.name, low, high):
+            self._add_condition(condition)
+        if self.workshop.hunting and not (isinstance(part, Pair) and part.has_idler):
+            self._add_coprime(first, second)
+        if with_step:
+            own = abs(part.equation.ratio)
+            ends = sorted(_scaled_log(end / own) for end in (low, high))
+            quotient = self._log_of(second) - self._log_of(first) - _scaled_log(own)
+            self.steps.append(self._whole(ends[0] - 2, ends[1] + 2, quotient))
+
+    def _log_of(self, teeth: IntVar) -> IntVar:
+        fewest, most = self.workshop.bounds.teeth
+        logs = [_scaled_log(max(number, fewest)) for number in range(most + 1)]
+        logarithm = self.model.new_int_var_from_domain(Domain.from_values(logs), "")
+        self.model.add_element(teeth, logs, logarithm)
+        return logarithm
+
+    def _add_coprime(self, first: IntVar, second: IntVar) -> None:
+        fewest, most = self.workshop.bounds.teeth
+        for prime in (n for n in range(2, most + 1) if all(n % d for d in range(2, isqrt(n) + 1))):
+            indivisible = Domain.from_values([z for z in range(fewest, most + 1) if z % prime])
+            which = self.model.new_bool_var("")
+            self.model.add_linear_expression_in_domain(first, indivisible).only_enforce_if(which)
+            self.model.add_linear_expression_in_domain(second, indivisible).only_enforce_if(~which)
+
+    def _distance(self, part: Pair | Mesh) -> LinearExpr:
+        """The tooth sum of a part's two gears; for a ring and its pinion, the difference."""
+        first, second = self._gears(part)
+        return second - first if isinstance(part, Mesh) and part.internal else second + first
+
+    def _add_spans(self, found: Sequence[Span]) -> None:
+        lengths = {span: self._add_span(span) for span in found}
+        for loop in loops(found):
+            for side in loop:
+                others = LinearExpr.sum([lengths[span][0] for span in loop if span != side])
+                self._require("axes meet", lengths[side][1] <= others)
+
+    def _add_span(self, span: Span) -> tuple[IntVar, IntVar]:
+        """Returns `Span.length`."""
+        farthest = 2 * self.workshop.bounds.teeth[1] + TIP_GAP
+        least, most = self._whole(0, farthest), self._whole(0, farthest)
+        sums = [self._distance(part) for part in span.direct]
+        clearances = [self._distance(pair) + TIP_GAP for pair in span.idling]
+        self.model.add_max_equality(most, sums or clearances)
+        self.model.add_min_equality(least, sums or [most])
+        self._require("two axes", len(set(span.axes)) == 2)
+        self._require("tooth sums", most - least <= self.workshop.options.sum_difference)
+        for clearance in clearances:
+            self._require("idler clearance", clearance <= least)
+        self._sizes.append(most)
+        return least, most
+
+    def _add_train(self, train: Train) -> None:
+        orbits = {name: self._whole(1, 2 * self.workshop.bounds.teeth[1]) for name in sorted(train.planets)}
+        for contact in train.contacts(train.meshes):
+            self._require("coaxiality", orbits[contact.planet] == self._distance(contact.mesh))
+            self._sizes.append(self._gears(contact.mesh)[contact.mesh.shafts.index(contact.central)])
+        for plane in train.planes:
+            self._add_plane(train, plane, orbits)
+
+    def _add_plane(self, train: Train, plane: Plane, orbits: Mapping[str, IntVar]) -> None:
+        planets, most = min(self.workshop.options.planets), self.workshop.bounds.teeth[1]
+        teeth: dict[str, IntVar] = {}
+        for mesh in plane:
+            for shaft, gear in zip(mesh.shafts, self._gears(mesh), strict=True):
+                self.model.add(teeth.setdefault(shaft, gear) == gear)
+        for sun, ring, linked in train.rows(plane):
+            total = teeth[ring.central] + (-1 if linked else 1) * teeth[sun.central]
+            self._require("equal spacing", total == planets * self._whole(-most, most))
+        chord = int(2 * sin(pi / planets) * _TRIG_SCALE)
+        for name in train.planets_in(plane):
+            needed = _TRIG_SCALE * (2 * teeth[name] + TIP_GAP)
+            self._require("neighbour clearance", chord * orbits[name] >= needed)
+        for contact, name in train.bystanders(plane):
+            central, swept = teeth[contact.central], teeth[name] + TIP_GAP
+            if contact.mesh.internal:
+                self._require("ring clearance", central >= orbits[name] + swept)
+            else:
+                self._require("sun clearance", central <= orbits[name] - swept)
+        for link in train.links(plane):
+            one, other = (orbits[shaft] for shaft in link.shafts)
+            self._add_link(one, other, self._whole(0, 2 * most, self._distance(link)), planets)
+
+    def _add_link(self, one: IntVar, other: IntVar, apart: IntVar, planets: int) -> None:
+        """`geometry.linked_planets` in whole numbers, with 2ab cos φ and 2ab sin φ for the angle φ."""
+        for side, rest in ((apart, one + other), (one, other + apart), (other, one + apart)):
+            self._require("planet reach", side <= rest)
+        if self.workshop.waived & {"planet reach", "neighbour clearance"}:
+            return
+        big = 8 * self.workshop.bounds.teeth[1] ** 2
+        squares = self._product(one, one, big) + self._product(other, other, big)
+        across = self._product(apart, apart, big)
+        both = self._whole(0, big, 2 * self._product(one, other, big))
+        cosine, sine = self._whole(-big, big, squares - across), self._whole(0, big)
+        closed = self.model.new_bool_var("six planets in a closed ring")
+        for side, following in pairwise((one, other, apart)):
+            self.model.add(side == following).only_enforce_if(closed)
+        self.model.add(closed <= int(planets == 3))
+        turn = 2 * pi / planets
+        nearness = round(cos(turn) * _TRIG_SCALE) * cosine + round(sin(turn) * _TRIG_SCALE) * sine
+        needed = across + 2 * TIP_GAP * apart + TIP_GAP**2
+        self.model.add(_TRIG_SCALE * (squares - needed) >= nearness).only_enforce_if(~closed)
+        self.model.add(_TRIG_SCALE * cosine >= round(cos(turn / 2) * _TRIG_SCALE) * both)
+        pythagoras = (self._product(each, each, big**2) for each in (sine, cosine, both))
+        self.model.add(LinearExpr.weighted_sum(list(pythagoras), [1, 1, -1]) >= 0).only_enforce_if(~closed)
+
+    def _product(self, one: IntVar, other: IntVar, most: int) -> IntVar:
+        product = self._whole(0, most)
+        self.model.add_multiplication_equality(product, [one, other])
+        return product
+
+
+def binding(conditions: Iterable[ToothCondition], gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+    """The conditions that name only parts of this gearbox."""
+    return tuple(each for each in conditions if all(wheel.part in gearbox.by_name for wheel in each.terms))

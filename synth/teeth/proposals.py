@@ -1,0 +1,170 @@
+"""One run of CP-SAT: the best teeth by a tangent, near the point where it touches."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from enumerators.tooth_conditions import ToothCondition
+from geartrain.model import Gearbox
+from geartrain.solver import Floats
+from synth.teeth.model import ASSEMBLY_CONDITIONS, LOG_SCALE, ToothModel, wheels
+from synth.teeth.tangent import Linear
+from synth.teeth.workshop import Workshop, with_idlers, with_teeth
+
+Teeth = tuple[int, ...]
+"""The two wheels of each gear part in turn."""
+
+_UNIT = 1e-6
+"""Of a residual in the model."""
+
+_SLOPE_SCALE = 10_000
+_PER_UNIT = round(_SLOPE_SCALE * LOG_SCALE * _UNIT)
+
+_STEEPEST = 1e4
+"""A steeper margin is a jump, such as a planet that takes up load. The exact check is left to mind it."""
+
+_SETTING_UP = 0.02
+"""What building and loading a model costs, which CP-SAT's own clock does not count."""
+
+
+class Proposal(NamedTuple):
+    teeth: Teeth
+    size: int
+
+
+class Outcome(NamedTuple):
+    proposals: list[Proposal]
+    """Each better than the one before."""
+    complete: bool
+    """Whether the last is proven best, or, if there are none, that none exist."""
+    work: float
+    """In CP-SAT's deterministic seconds."""
+
+
+def cut(gearbox: Gearbox, teeth: Teeth, workshop: Workshop) -> Gearbox:
+    """The gearbox with these teeth, and the planets and idlers that go with them."""
+    couples = zip(gearbox.gear_parts, teeth[::2], teeth[1::2], strict=True)
+    toothed = gearbox.with_parts(*(with_teeth(*each, workshop) for each in couples))
+    return replace(with_idlers(toothed, workshop), module=workshop.options.module or gearbox.module)
+
+
+class Question:
+    """The teeth near a gearbox's ratios, to which an aim and its side conditions are added."""
+
+    def __init__(
+        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], reach: float | None
+    ) -> None:
+        self._teeth = ToothModel(gearbox, workshop, conditions, reach)
+        self._model = self._teeth.model
+        self._wheels = [self._teeth.teeth[wheel] for part in gearbox.gear_parts for wheel in wheels(part)]
+        self._reach = reach or 0.0
+
+    def keep_margins(self, margins: Linear) -> None:
+        for value, slopes in zip(margins.values, margins.slopes, strict=True):
+            steepness = np.abs(slopes).sum()
+            if 1 / _SLOPE_SCALE < steepness < _STEEPEST and value < steepness * self._reach:
+                self._model.add(self._linear(value, slopes) >= 0)
+
+    def exclude(self, seen: Collection[Teeth]) -> None:
+        if seen:
+            self._model.add_forbidden_assignments(self._wheels, sorted(seen))
+
+    def least_norm(self, residuals: Linear, ceiling: float | None) -> None:
+        self._model.minimize(self.bound_norm(residuals, ceiling))
+
+    def least_worst(self, residuals: Linear, ceiling: float | None) -> None:
+        rows = list(zip(residuals.values, residuals.slopes, strict=True))
+        sizes = [self._size(value, slopes, ceiling) for value, slopes in rows]
+        worst = self._model.new_int_var(0, max(self._most(*row, ceiling) for row in rows), "worst")
+        for size in sizes:
+            self._model.add(size <= worst)
+        self._model.minimize(worst)
+
+    def smallest(self, below: int) -> None:
+        self._model.add(self._teeth.size < below)
+        self._model.minimize(self._teeth.size)
+
+    def bound_norm(self, residuals: Linear, ceiling: float | None) -> LinearExpr:
+        """The squared norm. In triangular form the last terms hold few parts, so bad teeth show early."""
+        triangle = np.linalg.qr(np.column_stack([residuals.slopes, residuals.values]), mode="r")
+        total = LinearExpr.sum([self._square(row[-1], row[:-1], ceiling) for row in triangle])
+        if ceiling is not None:
+            self._model.add(total <= ceil((ceiling / _UNIT) ** 2))
+        return total
+
+    def solve(self, seed: int, work: float) -> Outcome:
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.num_workers, parameters.random_seed = 1, seed % 2**31
+        parameters.max_deterministic_time = work
+        parameters.catch_sigint_signal = False
+        # Between the rows of a table lies the continuous fit, so a linear relaxation bounds nothing.
+        parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        collector = _Collector(self._wheels, self._teeth.size)
+        status = solver.solve(self._model, collector)
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT refuses the tooth model: {solver.solution_info()}")
+        complete = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+        return Outcome(collector.proposals, complete, solver.deterministic_time + _SETTING_UP)
+
+    def _linear(self, value: float, slopes: Floats) -> LinearExpr:
+        weights = [round(slope * _SLOPE_SCALE) for slope in slopes]
+        return LinearExpr.weighted_sum(self._teeth.steps, weights) + round(value * _SLOPE_SCALE * LOG_SCALE)
+
+    def _most(self, value: float, slopes: Floats, ceiling: float | None) -> int:
+        """Capped so that its square fits a 64-bit sum; a residual of that size is no design."""
+        most = abs(value) + float(np.abs(slopes).sum()) * (self._reach + 2 / LOG_SCALE)
+        return ceil(min(most, 200.0 if ceiling is None else ceiling) / _UNIT) + 1
+
+    def _size(self, value: float, slopes: Floats, ceiling: float | None) -> IntVar:
+        size = self._model.new_int_var(0, self._most(value, slopes, ceiling), "")
+        residual = self._linear(value, slopes)
+        self._model.add(residual <= _PER_UNIT * size)
+        self._model.add(-residual <= _PER_UNIT * size)
+        return size
+
+    def _square(self, value: float, slopes: Floats, ceiling: float | None) -> IntVar:
+        """Tangents to the parabola propagate better than a product. They crowd near zero, where a free fit
+        ends, and near the present value, where one held by its conditions does."""
+        size, most = self._size(value, slopes, ceiling), self._most(value, slopes, ceiling)
+        square = self._model.new_int_var(0, most**2, "")
+        offsets = 40 * 1.4 ** np.arange(46)
+        present = abs(value) / _UNIT
+        near = offsets[offsets < present / 5]
+        touching = np.concatenate([offsets, [present, most], present + near, present - near])
+        for point in sorted({round(each) for each in touching if each <= most}):
+            self._model.add(square >= 2 * point * size - point**2)
+        return square
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self, variables: Sequence[IntVar], size: LinearExpr) -> None:
+        super().__init__()
+        self._variables, self._size = variables, size
+        self.proposals: list[Proposal] = []
+
+    def on_solution_callback(self) -> None:
+        self.proposals.append(Proposal(tuple(map(self.value, self._variables)), self.value(self._size)))
+
+
+def impossible_condition(
+    gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], work: float
+) -> str | None:
+    """The first condition that, with those before it, provably leaves no teeth at any ratios."""
+    names = list(dict.fromkeys([*ASSEMBLY_CONDITIONS, *(condition.name for condition in conditions)]))
+
+    def impossible(count: int) -> bool:
+        lenient = replace(workshop, waived=frozenset(names[count:]))
+        outcome = Question(gearbox, lenient, conditions, None).solve(1, work)
+        return outcome.complete and not outcome.proposals
+
+    if not impossible(len(names)):
+        return None
+    return next(name for count, name in enumerate(["tooth bounds", *names]) if impossible(count))
