@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
@@ -77,4 +78,6 @@ def gear_planes(gearbox: Gearbox) -> int:
     uses = Counter(shaft for part in gearbox.parts for shaft in part.equation.ends)
     uses.update([gearbox.input, gearbox.output])
     idlers = sum(meshes == uses[shaft] == 2 for (shaft, _), meshes in wheels.items())
-    return sum(len(train.planes) for train in trains(gearbox)) + len(fixed) - idlers
+    # Without teeth nothing shows that a planet is stepped, so it counts as one gear.
+    plain = gearbox.with_parts(*(replace(mesh, teeth=(1, 1)) for mesh in gearbox.meshes if not mesh.teeth))
+    return sum(len(train.planes) for train in trains(plain)) + len(fixed) - idlers

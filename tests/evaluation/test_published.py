@@ -120,8 +120,9 @@ def test_zf_8hp_output_torques_with_losses():
     assert {name: torques[name] for name in printed} == pytest.approx(printed, rel=3e-4)
 
 
-def test_the_umdm_has_three_planes_of_gears():
-    assert gear_sets(find_gearbox("umdm")) == 3
+def test_the_umdm_has_three_planes_of_gears_with_or_without_teeth():
+    umdm = find_gearbox("umdm")
+    assert gear_sets(umdm) == gear_sets(umdm.with_ratios({m.name: m.ratio for m in umdm.meshes})) == 3
 
 
 def test_the_most_exact_twelve_speed_sends_power_backwards_round_a_loop():
