@@ -109,6 +109,10 @@ class Family(ABC, Generic[S]):
         """Each of `own_metrics` for a finished design; None where it is undefined."""
         return {}
 
+    def size_cuts(self, gearbox: Gearbox, ceilings: Mapping[str, float]) -> tuple[ToothCondition, ...]:
+        """Conditions that lead away from these teeth, if they put any of `own_metrics` over its ceiling."""
+        return ()
+
     def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
         """What the family and its rules ask of the teeth of one of its fitted gearboxes."""
         return ()
