@@ -1,0 +1,1 @@
+"""Dankov's geared CVT: its ratio, and the three mechanisms that control it."""
