@@ -1,0 +1,115 @@
+"""What a preselector asks of its teeth. Lengths are counted in teeth, that is in half modules."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import product
+from math import floor
+
+from enumerators.families.preselector.plan import Plan
+from enumerators.families.preselector.ratios import Ratios
+from enumerators.families.preselector.rules import TOP_RATIO, TOP_TEETH
+from enumerators.tooth_conditions import Role, ToothCondition, Wheel, ratio_between, same_teeth
+from evaluators.preselector import CLEARANCE, layout_of
+from geartrain.model import Gearbox
+
+_ROLES: tuple[Role, Role] = ("first", "second")
+_STEP_PLAY = 1.02
+"""Whole teeth cannot hold a step exactly: each ratio may move this far from its fitted value."""
+_OPEN_TRIANGLE = 4
+"""Keeps a triangle of axes from falling flat when profile shift moves a centre distance."""
+_NUDGE = 1e-4
+_CUT_SCALE = 1000
+
+
+def _terms(*weighted: tuple[int, str, tuple[Role, ...]]) -> dict[Wheel, int]:
+    terms = Counter[Wheel]()
+    for factor, part, roles in weighted:
+        terms.update({Wheel(part, role): factor for role in roles})
+    return {wheel: factor for wheel, factor in terms.items() if factor}
+
+
+def shared_gears(plan: Plan) -> Iterator[ToothCondition]:
+    if plan.input_gears == 1:
+        yield same_teeth("one input gear", Wheel(plan.drives[0], "first"), Wheel(plan.drives[1], "first"))
+    for (one, other), role in product(plan.shared, _ROLES):
+        yield same_teeth("shared output gear", Wheel(plan.pairs[one], role), Wheel(plan.pairs[other], role))
+
+
+def room(plan: Plan, least_teeth: int) -> Iterator[ToothCondition]:
+    """The four axes can be placed, and no gear reaches the countershaft that it does not mesh with."""
+    on_side = [[name for gear, name in enumerate(plan.pairs) if plan.side(gear) == side] for side in (0, 1)]
+    # A countershaft's largest synchronised gear is that of its highest forward gear.
+    highest = plan.pairs[plan.forward - 2 : plan.forward]
+    facing: list[tuple[tuple[str, ...], Role]] = [(plan.drives, "second"), (highest, "first")]
+    for (gears, role), spanning in product(facing, (plan.drives, plan.pairs[:2])):
+        terms = _terms(*((1, name, _ROLES) for name in spanning), *((-1, name, (role,)) for name in gears))
+        yield ToothCondition("room for the countershafts", terms, low=4 + 2 * CLEARANCE + _OPEN_TRIANGLE)
+    # A countershaft is taken to be as thick as the smallest gear, less its teeth.
+    for side, other in ((0, 1), (1, 0)):
+        passing: list[tuple[str, Role, str]] = [(plan.drives[side], "first", plan.drives[other])]
+        passing += [(name, "second", plan.pairs[other]) for name in on_side[side]]
+        for name, role, spanned in passing:
+            terms = _terms((1, spanned, _ROLES), (-1, name, (role,)))
+            yield ToothCondition("clearance of the other countershaft", terms, low=least_teeth - 2)
+
+
+def ruled(ratios: Ratios, fitted: Gearbox) -> Iterator[ToothCondition]:
+    """Sharipov's rules, where they are in force."""
+    plan = ratios.plan
+    top = plan.pairs[plan.forward - 1]
+    if ratios.applies("equal-centre-distances"):
+        yield from _equal_distances(plan)
+    stepped = {"clutch-step": plan.drives, "synchroniser-step": plan.pairs[: plan.forward]}
+    for (rule, names), pair in product(stepped.items(), fitted.pairs):
+        if ratios.applies(rule) and pair.name in names:
+            yield from ratio_between(rule, pair.name, -pair.ratio / _STEP_PLAY, -pair.ratio * _STEP_PLAY)
+    if ratios.applies("top-gear-ratio"):
+        yield from ratio_between("top-gear-ratio", top, *TOP_RATIO)
+    if ratios.applies("top-gear-teeth"):
+        yield same_teeth("top-gear-teeth", Wheel(top, "first"), Wheel(plan.drives[0], "second"), TOP_TEETH)
+    if ratios.applies("direct-even-clutch"):
+        yield same_teeth(
+            "direct-even-clutch", Wheel(plan.drives[1], "first"), Wheel(plan.drives[1], "second")
+        )
+
+
+def _equal_distances(plan: Plan) -> Iterator[ToothCondition]:
+    """Each tooth sum has its like on the other countershaft, so that their middles agree exactly."""
+    matched = {gear for gears in plan.shared for gear in gears}
+    for gear in range(plan.forward):
+        if gear not in matched:
+            other = gear + 1 if gear + 1 < plan.forward else gear - 1
+            matched.add(other)
+            terms = _terms((1, plan.pairs[gear], _ROLES), (-1, plan.pairs[other], _ROLES))
+            yield ToothCondition("equal-centre-distances", terms, 0, 0)
+
+
+def size_cuts(toothed: Gearbox, ceilings: Mapping[str, float]) -> Iterator[ToothCondition]:
+    """For each size over its ceiling, the tangent plane at these teeth, which shuts them out."""
+    # Made slightly unequal, so that of gears tied for the largest just one counts.
+    teeth = {
+        pair.name: (pair.teeth[0] + 10 * _NUDGE * number, pair.teeth[1] + 10 * _NUDGE * number)
+        for number, pair in enumerate(toothed.pairs)
+        if pair.teeth
+    }
+    exact, base = layout_of(toothed), layout_of(toothed, teeth)
+    if exact is None or base is None:
+        return
+    nudged = {}
+    for name, (first, second) in teeth.items():
+        for role, counts in zip(_ROLES, ((first + _NUDGE, second), (first, second + _NUDGE)), strict=True):
+            nudged[Wheel(name, role)] = layout_of(toothed, {**teeth, name: counts}) or base
+    for size, ceiling in ceilings.items():
+        if (excess := getattr(exact, size) - ceiling) > 0:
+            scale = _CUT_SCALE / (toothed.module or 1)
+            slopes = {
+                wheel: slope
+                for wheel, layout in nudged.items()
+                if (slope := round((getattr(layout, size) - getattr(base, size)) / _NUDGE * scale))
+            }
+            now = sum(
+                slope * round(teeth[part][_ROLES.index(role)]) for (part, role), slope in slopes.items()
+            )
+            yield ToothCondition(f"max_{size}", slopes, high=floor(now - excess * scale))
