@@ -16,10 +16,10 @@ from synth.teeth.proposals import Proposal, Question, Teeth, cut
 from synth.teeth.tangent import Aim, Tangent
 from synth.teeth.workshop import Workshop
 
-_REACHES = (0.01, 0.04, 0.16, 0.64, 5.0)
+_REACHES = (0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
 """How far a log ratio may move in one step. The last spans all teeth."""
 
-_ONE_RUN = 0.35
+_ONE_RUN = 0.25
 _USUAL_WORK = 0.7
 _MOST_WORK = 2.0
 """In CP-SAT's deterministic seconds, each about a second and a half of a core."""
@@ -108,6 +108,7 @@ class Descent:
             lawful = min((trial for trial in trials if not trial.breaches), key=score, default=None)
             if lawful and (best is None or score(lawful) < score(best)):
                 best, misses, tangent = lawful, 0, self.aim.tangent(lawful.gearbox)
+                level = max(level - 1, 0)
                 continue
             if trials and best is None:
                 tangent = self.aim.tangent(trials[-1].gearbox)

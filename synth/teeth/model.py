@@ -7,8 +7,8 @@ the part's valid teeth where that is short, else as the difference of the logari
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import islice, pairwise
-from math import cos, exp, gcd, isqrt, log, pi, sin
+from itertools import pairwise
+from math import cos, isqrt, log, pi, sin
 
 from ortools.sat.python.cp_model import BoundedLinearExpression, CpModel, Domain, IntVar, LinearExpr
 
@@ -18,7 +18,8 @@ from evaluators.assembly.axes import loops
 from evaluators.assembly.geometry import RING_SURPLUS, TIP_GAP
 from evaluators.assembly.trains import Plane
 from geartrain.model import Gearbox, GearPart, Mesh, Pair, Planetary
-from synth.teeth.workshop import HUNTING, RATIO_BOUNDS, Workshop, planets_for
+from synth.teeth.tables import table, window
+from synth.teeth.workshop import HUNTING, RATIO_BOUNDS, Workshop
 
 LOG_SCALE = 100_000
 """Steps of a log ratio in one unit."""
@@ -39,7 +40,6 @@ ASSEMBLY_CONDITIONS = (
     HUNTING,
 )
 
-_LONGEST_TABLE = 1000
 _TRIG_SCALE = 100_000
 
 
@@ -68,8 +68,11 @@ class ToothModel:
         self.teeth: dict[Wheel, IntVar] = {}
         self.steps: list[IntVar] = []
         """For each gear part, the scaled logarithm of its ratio over the gearbox's own."""
+        self.centre_distances: list[IntVar] = []
         self._sizes: list[LinearExpr] = []
         self._conditioned = {wheel.part for condition in conditions for wheel in condition.terms}
+        self.has_equalities = bool(conditions or gearbox.meshes)
+        """Only then does a presolve pay for itself."""
         for part in gearbox.gear_parts:
             self._add_part(part, reach)
         self._add_spans(spans(gearbox))
@@ -115,36 +118,16 @@ class ToothModel:
             self._sizes.append(second)
         elif isinstance(part, Mesh) and part.internal:
             self._require("tip interference", second - first >= RING_SURPLUS)
-        own = abs(part.equation.ratio)
-        low, high = self.workshop.ratio_range(part)
-        if reach is not None:
-            low, high = max(low, own * exp(-reach)), min(high, own * exp(reach))
-        table = self._table(part, low, high, anything=reach is None)
-        if table is None:
-            self._add_untabled(part, low, high, with_step=reach is not None)
-        else:
-            rows = [(one, other, _scaled_log(other / one / own)) for one, other in table]
-            step = self.model.new_int_var_from_domain(Domain.from_values([row[2] for row in rows] or [0]), "")
-            self.model.add_allowed_assignments([first, second, step], rows)
-            self.steps.append(step)
-
-    def _table(self, part: GearPart, low: float, high: float, anything: bool) -> list[tuple[int, int]] | None:
-        """A part's valid teeth, or None if they are better stated by their conditions."""
-        workshop, free = self.workshop, part.name not in self._conditioned
-        couples = workshop.couples(low, high)
-        if isinstance(part, Planetary):
-            sets = (each for each in couples if planets_for(*each, part.double_pinion, workshop))
-            return list(islice(sets, 1 if anything and free else None))
-        if anything or isinstance(part, Mesh):
-            return None
-        if part.has_idler and free:
-            # An idler bridges any gap, so only the smallest teeth of each ratio matter.
-            fewest = workshop.bounds.teeth[0]
-            couples = (each for each in couples if min(each) - min(each) // gcd(*each) < fewest)
-        elif workshop.hunting and not part.has_idler:
-            couples = (each for each in couples if gcd(*each) == 1)
-        table = list(islice(couples, _LONGEST_TABLE + 1))
-        return table if len(table) <= _LONGEST_TABLE else None
+        rows = table(part, self.workshop, reach, conditioned=part.name in self._conditioned)
+        if rows is None:
+            self._add_untabled(part, *window(part, self.workshop, reach), with_step=reach is not None)
+            return
+        steps = [_scaled_log(other / one / abs(part.equation.ratio)) for one, other in rows]
+        step = self.model.new_int_var_from_domain(Domain.from_values(steps or [0]), "")
+        self.model.add_allowed_assignments(
+            [first, second, step], [(*row, each) for row, each in zip(rows, steps, strict=True)]
+        )
+        self.steps.append(step)
 
     def _add_untabled(self, part: GearPart, low: float, high: float, with_step: bool) -> None:
         first, second = self._gears(part)
@@ -198,6 +181,7 @@ class ToothModel:
         for clearance in clearances:
             self._require("idler clearance", clearance <= least)
         self._sizes.append(most)
+        self.centre_distances.append(most)
         return least, most
 
     def _add_train(self, train: Train) -> None:

@@ -65,6 +65,8 @@ class Question:
         self._model = self._teeth.model
         self._wheels = [self._teeth.teeth[wheel] for part in gearbox.gear_parts for wheel in wheels(part)]
         self._reach = reach or 0.0
+        self._residuals: list[IntVar] = []
+        self._prefers = cp_model.SELECT_UPPER_HALF
 
     def keep_margins(self, margins: Linear) -> None:
         for value, slopes in zip(margins.values, margins.slopes, strict=True):
@@ -90,6 +92,7 @@ class Question:
     def smallest(self, below: int) -> None:
         self._model.add(self._teeth.size < below)
         self._model.minimize(self._teeth.size)
+        self._prefers = cp_model.SELECT_LOWER_HALF
 
     def bound_norm(self, residuals: Linear, ceiling: float | None) -> LinearExpr:
         """The squared norm. In triangular form the last terms hold few parts, so bad teeth show early."""
@@ -100,6 +103,11 @@ class Question:
         return total
 
     def solve(self, seed: int, work: float) -> Outcome:
+        # Centre distances first, since they leave each pair few rows; then the residuals, last first.
+        self._model.add_decision_strategy(self._teeth.centre_distances, cp_model.CHOOSE_FIRST, self._prefers)
+        self._model.add_decision_strategy(
+            self._residuals[::-1], cp_model.CHOOSE_FIRST, cp_model.SELECT_LOWER_HALF
+        )
         solver = cp_model.CpSolver()
         parameters = solver.parameters
         parameters.num_workers, parameters.random_seed = 1, seed % 2**31
@@ -107,6 +115,8 @@ class Question:
         parameters.catch_sigint_signal = False
         # Between the rows of a table lies the continuous fit, so a linear relaxation bounds nothing.
         parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
+        parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+        parameters.cp_model_presolve = self._teeth.has_equalities
         collector = _Collector(self._wheels, self._teeth.size)
         status = solver.solve(self._model, collector)
         if status == cp_model.MODEL_INVALID:
@@ -128,6 +138,7 @@ class Question:
         residual = self._linear(value, slopes)
         self._model.add(residual <= _PER_UNIT * size)
         self._model.add(-residual <= _PER_UNIT * size)
+        self._residuals.append(size)
         return size
 
     def _square(self, value: float, slopes: Floats, ceiling: float | None) -> IntVar:
