@@ -7,7 +7,7 @@ equations, and differ in two ways: the *kit* (which of its shift elements are fi
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations, product
@@ -128,6 +128,10 @@ class Skeleton:
     def elements(self, kit: int) -> tuple[str, ...]:
         """The names of the shift elements in a bit mask."""
         return tuple(each.name for bit, each in enumerate(self.gearbox.shift_elements) if kit >> bit & 1)
+
+    def mask(self, names: Collection[str]) -> int:
+        """The bit mask of some shift elements."""
+        return sum(1 << bit for bit, each in enumerate(self.gearbox.shift_elements) if each.name in names)
 
     def schemes(self, kit: int, variant: int) -> Iterator[Scheme]:
         """The real schemes of a kit's mask and a variant's row: several where forms share a choice."""
