@@ -31,6 +31,7 @@ _ODDITIES = (
     r"[а-я][А-Я]|\b[ЬЪЫьъы]",  # no Cyrillic word is spelt so
 )
 
+_STRAY = re.compile("[\udc80-\udcff]")
 _SAMPLE = 20_000
 
 
@@ -44,7 +45,7 @@ def decode(data: bytes) -> str:
             raise InputError(
                 f"is not valid {encoding.upper()} at byte {error.start}. Save it again as UTF-8."
             ) from None
-        text = _in_code_page(data)
+        text = _patched_utf8(data) or _in_code_page(data)
     # The last is the end-of-file mark of DOS.
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
@@ -61,6 +62,15 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > len(data) / 8 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _patched_utf8(data: bytes) -> str | None:
+    """UTF-8 into which a few characters were pasted in the Western code page."""
+    text = data.decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(re.findall(r"[^\x00-\x7f]", text)) <= 2 * strays:
+        return None
+    return _STRAY.sub(lambda byte: byte[0].encode(errors="surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _in_code_page(data: bytes) -> str:

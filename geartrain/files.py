@@ -16,6 +16,7 @@ MAX_BYTES = 1_000_000
 MAX_NESTING = 16
 """Of brackets, and of the parts of a dotted key."""
 MAX_DIGITS = 100
+MAX_VALUES = 50_000
 
 # An unclosed string runs to the end of its line or of the file, so that the scan stays linear.
 _STRING_OR_COMMENT = re.compile(
@@ -33,6 +34,7 @@ _SLIPS = (
     (r"[^\S \t]", "The line holds a non-breaking or other special space."),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write decimals with a point, and lists in square brackets."),
     (r"(?<![\w.\"])\.\d|\d\.(?![\w.])", "A decimal point needs a digit on each side."),
+    (r"[^\x00-\x7f]\\.*[^\x00-\x7f]", "If the text is Chinese or Japanese, save the file as UTF-8."),
     (r'"[^"]*\\', "Write \\ as / in a path, or put the text in 'single quotes'."),
     (r"=\s*(True|False|TRUE|FALSE)\b", "Write true and false in small letters."),
     (r"=\s*[^\W\d]", "Put text in quotes."),
@@ -91,8 +93,11 @@ def read_toml(path: Path) -> dict[str, Any]:
 def _check_limits(text: str) -> None:
     """Refuse before parsing: tomllib recurses on brackets, and is quadratic in the parts of a key."""
     bare = _STRING_OR_COMMENT.sub(lambda found: "\n" * found.group().count("\n"), text)
-    depth = 0
+    depth = values = 0
     for number, line in enumerate(bare.split("\n"), 1):
+        values += line.count(",") + line.count("=")
+        if values > MAX_VALUES:
+            raise InputError(f"holds more than the limit of {MAX_VALUES} values.")
         for piece in re.split(r"([][{}=,])", line):
             depth += (piece in ("[", "{")) - (piece in ("]", "}"))
             if depth > MAX_NESTING or piece.count(".") >= MAX_NESTING:

@@ -15,16 +15,23 @@ _SAME_MEANING = str.maketrans(
 )
 
 _RATIO = re.compile(
-    r"(?:[iu] ?= ?)?(?P<size>[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)(?: ?(?::|/|to|zu|к) ?1(?:[.,]0+)?| ?[x×])?",
+    r"(?:[iu] ?= ?)?(?P<size>[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)"
+    r"(?: ?(?::|/|to|zu|к) ?1(?:[.,]0+)?| ?[x×])?",
     re.IGNORECASE,
 )
 _DAMAGED_NUMBER = re.compile(
-    r"[-+(~≈<>=]* ?(?:[\dOol]*[.,:/'] ?\d\S*(?: \S{1,3})?|\d[.,]\S+|\d+[ \d]*\)?[-%*?]*|nan|inf\w*|∞|n/a|\?+|tbd)"
-    r"|#[^\W\d]\S*[!?]|#n/a|#+|#(?:date|formula) .*",
+    r"[-+(~≈<>=]* ?(?:[\dOol]*[.,:/'] ?\d\S*(?: \S{1,3})?|\d[.,]\S+|\d[ \d]*\)?[-%*?]*"
+    r"|\d{20}.*|nan|inf|infinity|∞|n/a|\?+|tbd)"
+    r"|#[^\W\d]\S*[!?]|#n/a|##+|#(?:date|formula) .*",  # a spreadsheet's errors
     re.IGNORECASE,
 )
 _DATE = re.compile(
-    r"\d{1,4}[-./ ][^\W\d]{3,5}\.?|[^\W\d]{3,4}[-./ ]\d\d|\d+([-./])\d+\1\d+.*|\d+:\d\d:\d\d.*"
+    r"\d{1,4}[-./ ]MONTH|MONTH[-./ ]\d\d|\d+([-./])\d+\1\d+(?:[ T][\d:]+)?|\d+:\d\d:\d\d.*".replace(
+        "MONTH",
+        "(?:jan|feb|fév|m[aä]r|mrz|apr|avr|ma[yi]|ju[nli]|aug|aoû|sep|o[ck]t|nov|d[eé][cz]"
+        "|янв|фев|мар|апр|ма[йя]|ию[нл]|авг|сен|окт|ноя|дек)[a-zа-я]?[.]?",
+    ),
+    re.IGNORECASE,
 )
 
 
@@ -39,9 +46,10 @@ _GEAR = _words(
 _FORWARD = _words("f d fwd fw forward forwards drive v vorwärts avant вперед вперёд передний переднего")
 _ENDINGS = _words("st nd rd th er re ere ère e eme ème te ter a o я ая ья й ша га тя та")
 _REVERSE = _words(
-    "r rev rvs reverse back backward backwards rw rg rück rückwärts rückwärtsgang rueckwaerts rueckwaertsgang "
-    "ruckwartsgang ar arrière arriere atrás atras reversa ré rm retro retromarcia wsteczny achteruit "
-    "rl rh rlo rhi з зх зп задний заднего задняя задній назад реверс 倒挡 倒档 後退 후진"
+    "r rev rvs reverse back backward backwards rl rh rlo rhi ir iзх uзх "
+    "rw rg rück rückwärts rückwärtsgang rueckwaerts rueckwaertsgang ruckwartsgang "
+    "ar arrière arriere atrás atras reversa ré rm retro retromarcia wsteczny achteruit "
+    "з зх зп задний заднего задняя задній назад реверс 倒挡 倒档 後退 후진"
 )
 _UNNUMBERED = _words(
     "l lo low ll h hi high m c cr cl crawl crawler creep creeper deep direct od overdrive over top s "
@@ -58,6 +66,7 @@ _COUNTING = (
     "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx xxi xxii xxiii xxiv",
 )
 _NUMBERS = {word: number for words in _COUNTING for number, word in enumerate(words.split(), 1)}
+_KNOWN = _GEAR | _FORWARD | _ENDINGS | _REVERSE | _UNNUMBERED | {"ratio", "ratios"}
 _ROMAN_LOOKALIKES = str.maketrans("хі", "xi")
 
 _NOT_A_GEAR = re.compile(
@@ -102,7 +111,17 @@ def is_value(cell: str) -> bool:
     return bool(_RATIO.fullmatch(cell) or _DAMAGED_NUMBER.fullmatch(cell) or _DATE.fullmatch(cell))
 
 
+def hides_ratio(cell: str) -> bool:
+    """Whether a cell is a gear with its ratio, or several ratios, left unsplit: "R;-3.4", "4 1.0"."""
+    words = set(re.findall(r"[^\W\d_]+", cell.casefold()))
+    figures = re.search(r"\d[.,]\d|[\s,;:|=]-\d|\d[\s,;|=]+\d{1,3}\b", cell)
+    unread = ratio_in(cell) is None and not is_date(cell)
+    return bool(figures) and unread and words <= _KNOWN | _NUMBERS.keys()
+
+
 def why_no_ratio(cell: str) -> str:
+    if not cell:
+        return "the ratio is missing."
     if cell.startswith(UNCALCULATED):
         return (
             f'the formula "{cell.removeprefix(UNCALCULATED)}" has no saved result. '
@@ -135,7 +154,7 @@ def gear_name(cell: str) -> GearName | None:
     reverse = bool(others & _REVERSE)
     if len(numbers) > 1 or not (numbers or reverse or others & _UNNUMBERED) or sum(numbers) > MAX_GEARS:
         return None
-    sure = others <= _GEAR | _FORWARD | _ENDINGS | _REVERSE | _UNNUMBERED
+    sure = others <= _KNOWN
     if not sure and not numbers and not reverse:
         return None
     return GearName(reverse, numbers[0] if numbers else None, sure)

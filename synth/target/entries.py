@@ -1,7 +1,7 @@
 """From the ratios found in a table to forward and reverse gears, each in order."""
 
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 from geartrain.errors import InputError
@@ -12,7 +12,7 @@ Ratios = tuple[tuple[float, ...], tuple[float, ...]]
 """Forward and reverse, signed as written."""
 
 LARGEST_WRITTEN = 999
-"""From 1000 up, a figure is a ratio such as 1.000 that has lost its decimal mark, or a date's serial number."""
+"""A larger figure is a ratio such as 1.000 that has lost its decimal mark, or a date's serial number."""
 
 
 class Entry(NamedTuple):
@@ -31,6 +31,10 @@ def by_name(entries: Sequence[Entry]) -> Ratios:
             raise InputError(
                 f'{entry.place}: gear "{entry.label}" is listed again, after {first.place}. Keep one series.'
             )
+    taken = {entry.name[:2] for entry in entries if entry.name.sure}
+    for entry in entries:
+        if not entry.name.sure and entry.name[:2] in taken and len(entry.label) > len("10 B"):
+            raise InputError(f'{entry.place}: "{entry.label}" may be a gear or not. Rename it or remove it.')
     forward = _in_order([entry for entry in entries if not entry.name.reverse])
     reverse = _in_order([entry for entry in entries if entry.name.reverse])
     return _checked(forward), _checked(reverse, "R")
@@ -62,12 +66,11 @@ def _in_order(entries: list[Entry]) -> list[Entry]:
     elif numbers and numbers[0] > numbers[-1]:
         entries = entries[::-1]
     reached = 0
-    for before, entry in pairwise([None, *entries]):
+    for entry in entries:
         number = entry.name.number
         if number is not None and number > reached + 1:
-            after = f'follows "{before.label}"' if before else "comes first"
             raise InputError(
-                f'{entry.place}: gear "{entry.label}" {after}, so gear {reached + 1} is missing. List every gear.'
+                f'{entry.place}: gear {reached + 1} is missing before "{entry.label}". List every gear.'
             )
         reached = reached + 1 if number is None else max(reached, number)
     return entries

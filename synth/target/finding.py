@@ -3,9 +3,10 @@
 Titles and notes are passed over. A number that could be a gear's ratio is read or refused, never dropped.
 """
 
+import re
 from collections.abc import Iterator
 
-from geartrain.errors import InputError, located
+from geartrain.errors import InputError
 from synth.target import cells
 from synth.target.cells import GearName, gear_name, is_value, ratio_in
 from synth.target.entries import LARGEST_WRITTEN, Entry, Ratios, by_name, by_sign
@@ -49,7 +50,8 @@ def _naming(beside_values: list[str], whole: list[str]) -> tuple[int, int]:
     worded = [text for text in names if ratio_in(text) is None]
     heading = any(map(cells.heads_gears, whole))
     numbers = [name.number for name in names.values() if name.number is not None]
-    if len(names) < 2 or (not heading and cells.heads_forward(whole[0]) and len(worded) < 2):
+    too_few = len(names) < 2 and not (heading and numbers == [1])
+    if too_few or (not heading and cells.heads_forward(whole[0]) and len(worded) < 2):
         return 0, 0
     if heading:
         return len(names) + 2, 2
@@ -65,21 +67,38 @@ def _named_entries(whole: Grid, labels: int) -> Iterator[Entry]:
     grid = whole.below(_header_row(whole, labels))
     names = {row: name for row, text in grid.columns[labels].items() if (name := gear_name(text))}
     column = _ratio_column(grid, labels, names)
-    _check_nothing_strays(whole, labels, column, names)
+    has_reverse = any(name.reverse for name in names.values())
+    _check_nothing_strays(grid if has_reverse else whole, labels, column, names)
     valued = [row for row in names if is_value(grid.at(row, column))]
     for row in grid.rows:
         label, cell, name = grid.at(row, labels), grid.at(row, column), names.get(row)
         place = grid.place(row, column)
         if name and (is_value(cell) or _lacks_its_ratio(grid, row, labels, name, valued)):
-            with located(place):
-                if not cell:
-                    raise InputError(f'gear "{label}" has no ratio.')
-                ratio = _ratio(cell, name.reverse)
-            yield Entry(place, ratio, label, name)
-        elif is_value(cell) and not _is_other_row(grid, row, labels, cell):
+            if not cell:
+                raise InputError(f'{place}: gear "{label}" has no ratio.')
+            yield Entry(place, _ratio(place, cell, name.reverse), label, name)
+        elif not is_value(cell):
+            _check_nothing_hides(grid, row, column)
+            if 0 < abs(ratio_in(label) or 0) <= LARGEST_WRITTEN:
+                raise InputError(f"{place}: {label} stands among the gears' names, with no ratio beside it.")
+        elif _is_other_row(grid, row, labels, cell):
+            continue
+        elif cell.startswith("-") and not has_reverse:  # reverse, in a language not known here
+            yield Entry(place, _ratio(place, cell, True), label, GearName(True, None, False))
+        else:
             cause = f'"{label}" is not a known gear name' if label else f"{cell} has no gear name"
             raise InputError(
                 f"{place}: {cause}. Name the gears 1, 2, ... and R, and remove whatever is not a gear."
+            )
+
+
+def _check_nothing_hides(grid: Grid, row: int, ratios: int) -> None:
+    """A row that is passed over must not be a gear typed with another separator."""
+    for column, text in grid.rows[row].items():
+        if cells.hides_ratio(text) and not (column == ratios and is_value(text)):
+            raise InputError(
+                f'{grid.place(row, column)}: "{text}" is not laid out like the other gears. '
+                "Use one separator throughout."
             )
 
 
@@ -105,7 +124,7 @@ def _header_row(grid: Grid, labels: int) -> int:
     for row, line in grid.rows.items():
         name = gear_name(grid.at(row, labels))
         has_value = any(is_value(text) for column, text in line.items() if column != labels)
-        if name and name.sure and has_value:
+        if name and name.sure and has_value and (top or not name.reverse):
             return top
         others = (text for column, text in line.items() if column != labels)
         if cells.heads_gears(grid.at(row, labels)) or (
@@ -209,30 +228,43 @@ def _bareness(grid: Grid) -> tuple[bool, int]:
 
 def _bare_column(grid: Grid, column: int) -> Iterator[Entry]:
     valued = [row for row, text in grid.columns[column].items() if is_value(text)]
+    _check_ends(grid, column, valued)
     reverse, before = False, ""
     for row, line in grid.rows.items():
-        cell = line.get(column, "")
-        label = next((text for at, text in line.items() if at < column), "")
-        others = (label, cell, before if row > valued[0] else "")
+        cell, place = line.get(column, ""), grid.place(row, column)
+        _check_nothing_hides(grid, row, column)
+        about = [*line.values(), before if row > valued[0] else ""]
         if cells.heads_reverse(cell) or cells.heads_forward(cell):
             reverse = cells.heads_reverse(cell)
-        elif valued[0] <= row <= valued[-1] and not any(map(cells.names_no_gear, others)):
-            backwards = reverse or cells.heads_reverse(label)
-            with located(grid.place(row, column)):
-                if not cell:
-                    raise InputError("the ratio is missing.")
-                ratio = _ratio(cell, backwards)
-            yield Entry(grid.place(row, column), ratio, "", GearName(backwards, None, True))
+        elif valued[0] <= row <= valued[-1] and not any(map(cells.names_no_gear, about)):
+            backwards = reverse or any(map(cells.heads_reverse, line.values()))
+            yield Entry(place, _ratio(place, cell, backwards), "", GearName(backwards, None, True))
         before = cell
 
 
-def _ratio(cell: str, reverse: bool) -> float:
+def _check_ends(grid: Grid, column: int, valued: list[int]) -> None:
+    """Without gear names, only its look tells a title from a first or last gear."""
+    for row in (valued[0] - 1, valued[-1] + 1):
+        text = grid.at(row, column)
+        if re.fullmatch(r"(\S+ ?)?-?\d+[.,]\d+( \S+)?", text) and not cells.names_no_gear(text):
+            raise InputError(
+                f'{grid.place(row, column)}: "{text}" may be a ratio or a note. '
+                "Leave only the number, or begin the line with #."
+            )
+    first, *rest = (grid.rows[row] for row in valued)
+    words = [text for text in first.values() if not is_value(text) and not gear_name(text)]
+    if words and not grid.turned and first[column].isdecimal() and all(len(line) == 1 for line in rest):
+        title = " ".join(first.values())
+        raise InputError(f'{grid.place(valued[0], column)}: "{title}" is a title. Begin the line with #.')
+
+
+def _ratio(place: str, cell: str, reverse: bool) -> float:
     ratio = ratio_in(cell, reverse)
     if ratio is None:
-        raise InputError(cells.why_no_ratio(cell))
+        raise InputError(f"{place}: {cells.why_no_ratio(cell)}")
     if abs(ratio) > LARGEST_WRITTEN:
         raise InputError(
-            f"{cell} is above {LARGEST_WRITTEN}, the limit for a ratio in a table. "
+            f"{place}: {cell} is above {LARGEST_WRITTEN}, the limit for a ratio in a table. "
             "A spreadsheet may have dropped its decimal mark, or made a date of it."
         )
     return ratio

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from geartrain.errors import InputError
-from synth.target.cells import gear_name, heads_reverse, is_value, ratio_in, tidy, why_no_ratio
+from synth.target.cells import gear_name, heads_reverse, hides_ratio, is_value, ratio_in, tidy, why_no_ratio
 from synth.target.entries import Ratios
 from synth.target.finding import find_ratios
 from synth.target.grid import MAX_CELLS, Grid
@@ -121,15 +121,17 @@ def _grid(rows: Rows) -> Grid:
 
 
 def _agreed(grids: list[Grid]) -> Ratios:
+    """The one series that these splits of a text give. One that makes little sense of it has no say."""
+    ranked = sorted(((_understood(grid), grid) for grid in grids), key=lambda each: -each[0])
     readings: dict[Ratios, None] = {}
     refusals = []
-    for grid in grids:
+    for grid in (grid for understood, grid in ranked if 2 * understood >= ranked[0][0]):
         try:
             readings[find_ratios(grid)] = None
         except InputError as error:
-            refusals.append((_understood(grid), error))
+            refusals.append(error)
     if not readings:
-        raise max(refusals, key=lambda refusal: refusal[0])[1]
+        raise refusals[0]
     if len(readings) > 1:
         one, other, *_ = (" ".join(f"{ratio:g}" for ratio in [*f, *r][:8]) for f, r in readings)
         raise InputError(
@@ -139,5 +141,9 @@ def _agreed(grids: list[Grid]) -> Ratios:
 
 
 def _understood(grid: Grid) -> int:
-    """How much of a table's text makes sense: the best split's refusal names the real fault."""
-    return sum(len(text) for text in grid.cells.values() if ratio_in(text) is not None or gear_name(text))
+    """How many characters of a table are ratios or gears' names."""
+    return sum(
+        len(text)
+        for text in grid.cells.values()
+        if ratio_in(text) is not None or ((name := gear_name(text)) and name.sure and not hides_ratio(text))
+    )

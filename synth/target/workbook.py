@@ -32,7 +32,8 @@ def read_workbook(data: bytes, sheet: str | None) -> Ratios:
     if len(names) > 1:
         listed = ", ".join(f'"{name}"' for name in names)
         raise InputError(
-            f'the sheets {listed} could each be the series. Keep one, or name it in a spec: sheet = "{names[0]}".'
+            f"the sheets {listed} could each be the series. "
+            f'Keep one, or name it in a spec: sheet = "{names[0]}".'
         )
     with located(f'sheet "{names[0]}"'):
         return find_ratios(grids[names[0]])

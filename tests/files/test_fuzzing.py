@@ -23,7 +23,8 @@ GEARBOXES = [
 
 WORDS = st.sampled_from(
     [
-        *"1 2 3 0 4.2 2,5 1.0 -3.1 −4 3.5:1 1e999 nan R Rev I II 1st Low gear ratio forward step".split(),
+        *("1", "2", "3", "0", "4.2", "2,5", "1.0", "-3.1", "−4", "3.5:1", "1e999", "nan"),
+        *("R", "Rev", "I", "II", "1st", "Low", "gear", "ratio", "forward", "step"),
         *("Final drive", "ЗХ", "01.02.2024", "#REF!", '"', "-", "(2)", "٣", "²", "", "", "9" * 150),
     ]
 )
@@ -34,7 +35,10 @@ VALUES = st.recursive(
     max_leaves=5,
 )
 LITERALS = st.sampled_from(
-    '0 -1 1 1e308 5e-324 nan inf true "" "in" "housing" [] [[]] [{}] {} [1,2] ["in","out"] 1979-05-27'.split()
+    [
+        *("0", "-1", "1", "1e308", "5e-324", "nan", "inf", "true", '""', '"in"', '"housing"'),
+        *("[]", "[[]]", "[{}]", "{}", "[1, 2]", '["in", "out"]', "1979-05-27"),
+    ]
 )
 
 
@@ -157,7 +161,9 @@ def test_a_written_series_reads_back(file, written):
 
 
 @given(
-    written_series(), st.integers(0, 9), st.sampled_from(["0", "nan", "1.2x3", "#N/A", "1.2.3", "?", "1:2"])
+    written_series(),
+    st.integers(0, 9),
+    st.sampled_from(["0", "nan", "1.2x3", "#N/A", "1.2.3", "?", "1:2", "R2.5"]),
 )
 def test_a_spoilt_ratio_is_never_dropped(file, written, at, fault):
     ratios, write = written

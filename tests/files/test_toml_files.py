@@ -42,6 +42,10 @@ def test_names_survive_a_code_page(read, page, name):
     assert read(f'name = "{name}"'.encode(page)) == {"name": name}
 
 
+def test_one_stray_byte_does_not_spoil_utf8(read):
+    assert read('a = "Größe"\n'.encode() + 'b = "é"'.encode("cp1252")) == {"a": "Größe", "b": "é"}
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -51,6 +55,7 @@ def test_names_survive_a_code_page(read, page, name):
         ("a = " + "{a = " * 5000, "nesting"),
         ("a." * 100_000 + "a = 1", "nesting"),
         ("[" + '"a" . ' * 100_000 + "a]", "nesting"),
+        ("a = [" + "1," * 50_001 + "]", "limit of 50000 values"),
         ("a = " + "9" * 5000, "over 100 characters"),
         ("a = 0x" + "f" * 5000, "over 100 characters"),
         ("a = 1\nk = 2,5\n", r"line 2.*decimals with a point"),

@@ -35,8 +35,8 @@ def test_each_step_of_a_progressive_series_is_the_factor_times_the_next():
 
 def test_road_speeds_give_engine_speed_over_wheel_speed():
     # A wheel 3 m round turns 300 times a minute at 54 km/h.
-    text = f"road_speeds_kmh = [27, 54]\nreverse_speeds_kmh = 18\nengine_rpm = 1800\ntyre_radius_m = {1.5 / np.pi}"
-    read = series(f"{text}\nfinal_drive = 4")
+    text = "road_speeds_kmh = [27, 54]\nreverse_speeds_kmh = 18\nengine_rpm = 1800"
+    read = series(f"{text}\ntyre_radius_m = {1.5 / np.pi}\nfinal_drive = 4")
     assert read.ratios == pytest.approx((12, 6, -18))
     assert error((3, 1.5, -4.5), read) == pytest.approx(0, abs=1e-12)
 
