@@ -124,6 +124,8 @@ class Skeleton:
     """What the family says of it, for rules and reports: `{"structure": "DD"}`."""
     admitted: NDArray[np.bool_] | None = None
     """A row for each kit and a column for each variant: false where the pair has no scheme to fit."""
+    movable: int = 0
+    """A mask of the elements that its schemes put on other shafts. Their loads here are not real."""
 
     def elements(self, kit: int) -> tuple[str, ...]:
         """The names of the shift elements in a bit mask."""

@@ -42,6 +42,10 @@ class PlanetarySkeleton(Skeleton):
 
     def schemes(self, kit: int, variant: int) -> Iterator[Scheme]:
         """Every choice of real sets and of placings. Of those that a symmetry makes alike, only the first."""
+        if kit not in self.kits:
+            # State rules are asked with every element fitted, which no screen would pass.
+            yield from super().schemes(kit, variant)
+            return
         connection = self.source.connection
         elements = [element for bit, element in enumerate(self.source.elements) if kit >> bit & 1]
         symmetries = [
@@ -83,6 +87,7 @@ def build_skeleton(
         kits,
         traits={"sets": str(len(connection.sets)), "degrees_of_freedom": str(connection.freedoms)},
         admitted=admitted,
+        movable=sum(1 << bit for bit, element in enumerate(source.elements) if len(element.placings) > 1),
         source=source,
         screened=screened,
     )
