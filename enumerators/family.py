@@ -110,7 +110,7 @@ class Family(ABC, Generic[S]):
         return {}
 
     def size_cuts(self, gearbox: Gearbox, ceilings: Mapping[str, float]) -> tuple[ToothCondition, ...]:
-        """Conditions that lead away from these teeth, if they put any of `own_metrics` over its ceiling."""
+        """Linear guides that keep `own_metrics` under their ceilings, taken at this gearbox's teeth if any."""
         return ()
 
     def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:

@@ -121,7 +121,7 @@ class Preselector(Family[PreselectorSpace]):
         return {name: getattr(layout, name) if layout else None for name in self.own_metrics}
 
     def size_cuts(self, gearbox: Gearbox, ceilings: Mapping[str, float]) -> tuple[ToothCondition, ...]:
-        return tuple(teeth.size_cuts(gearbox, ceilings))
+        return tuple(teeth.size_cuts(gearbox, ceilings, self.bounds.teeth[0]))
 
     def advice(self) -> tuple[str, ...]:
         return tuple(self._remarks(self._ratios(next(iter(self._plans.values())))))

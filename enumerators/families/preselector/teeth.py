@@ -11,7 +11,7 @@ from enumerators.families.preselector.plan import Plan
 from enumerators.families.preselector.ratios import Ratios
 from enumerators.families.preselector.rules import TOP_RATIO, TOP_TEETH
 from enumerators.tooth_conditions import Role, ToothCondition, Wheel, ratio_between, same_teeth
-from evaluators.preselector import CLEARANCE, layout_of
+from evaluators.preselector import CLEARANCE, PairTeeth, layout_of
 from geartrain.model import Gearbox
 
 _ROLES: tuple[Role, Role] = ("first", "second")
@@ -21,6 +21,8 @@ _OPEN_TRIANGLE = 4
 """Keeps a triangle of axes from falling flat when profile shift moves a centre distance."""
 _NUDGE = 1e-4
 _CUT_SCALE = 1000
+_NEVER_BINDS = 1e9
+_FIRST_ROOM = 0.05
 
 
 def _terms(*weighted: tuple[int, str, tuple[Role, ...]]) -> dict[Wheel, int]:
@@ -86,30 +88,49 @@ def _equal_distances(plan: Plan) -> Iterator[ToothCondition]:
             yield ToothCondition("equal-centre-distances", terms, 0, 0)
 
 
-def size_cuts(toothed: Gearbox, ceilings: Mapping[str, float]) -> Iterator[ToothCondition]:
-    """For each size over its ceiling, the tangent plane at these teeth, which shuts them out."""
+def size_cuts(gearbox: Gearbox, ceilings: Mapping[str, float], least_teeth: int) -> Iterator[ToothCondition]:
+    """Each size, linearised in the teeth, is at most its ceiling.
+
+    With teeth, only the sizes that are over are cut. Without, all are, at the smallest teeth for the ratios.
+    """
+    real: PairTeeth = {pair.name: pair.teeth for pair in gearbox.pairs if pair.teeth}
+    teeth = real or _smallest_teeth(gearbox, least_teeth)
     # Made slightly unequal, so that of gears tied for the largest just one counts.
-    teeth = {
-        pair.name: (pair.teeth[0] + 10 * _NUDGE * number, pair.teeth[1] + 10 * _NUDGE * number)
-        for number, pair in enumerate(toothed.pairs)
-        if pair.teeth
+    apart = {
+        name: (first + 10 * _NUDGE * number, second + 10 * _NUDGE * number)
+        for number, (name, (first, second)) in enumerate(teeth.items())
     }
-    exact, base = layout_of(toothed), layout_of(toothed, teeth)
+    exact, base = layout_of(gearbox, teeth), layout_of(gearbox, apart)
     if exact is None or base is None:
         return
-    nudged = {}
-    for name, (first, second) in teeth.items():
-        for role, counts in zip(_ROLES, ((first + _NUDGE, second), (first, second + _NUDGE)), strict=True):
-            nudged[Wheel(name, role)] = layout_of(toothed, {**teeth, name: counts}) or base
+    nudged = {
+        Wheel(name, role): layout_of(gearbox, {**apart, name: counts}) or base
+        for name, (first, second) in apart.items()
+        for role, counts in zip(_ROLES, ((first + _NUDGE, second), (first, second + _NUDGE)), strict=True)
+    }
+    scale = _CUT_SCALE / (gearbox.module or 1)
     for size, ceiling in ceilings.items():
-        if (excess := getattr(exact, size) - ceiling) > 0:
-            scale = _CUT_SCALE / (toothed.module or 1)
+        spare = min(ceiling - getattr(exact, size), _NEVER_BINDS / scale)
+        if not real:
+            # A first cut leaves some teeth whatever the ceiling, so that a miss is a near one.
+            spare = max(spare, _FIRST_ROOM * getattr(exact, size))
+        if spare < 0 or not real:
+            rises = {wheel: getattr(each, size) - getattr(base, size) for wheel, each in nudged.items()}
             slopes = {
-                wheel: slope
-                for wheel, layout in nudged.items()
-                if (slope := round((getattr(layout, size) - getattr(base, size)) / _NUDGE * scale))
+                wheel: slope for wheel, rise in rises.items() if (slope := round(rise / _NUDGE * scale))
             }
-            now = sum(
-                slope * round(teeth[part][_ROLES.index(role)]) for (part, role), slope in slopes.items()
-            )
-            yield ToothCondition(f"max_{size}", slopes, high=floor(now - excess * scale))
+            now = sum(slope * teeth[part][_ROLES.index(role)] for (part, role), slope in slopes.items())
+            yield ToothCondition(f"max_{size}", slopes, high=floor(now + spare * scale))
+
+
+def _smallest_teeth(gearbox: Gearbox, least_teeth: int) -> PairTeeth:
+    """Not whole: one gear on the input, and one tooth sum for the synchronised pairs."""
+    sizes = {pair.name: abs(pair.ratio) for pair in gearbox.pairs if pair.selector}
+    drives = {pair.name: abs(pair.ratio) for pair in gearbox.pairs if not pair.selector}
+    tooth_sum = least_teeth * (1 + max(*sizes.values(), 1 / min(sizes.values())))
+    gap = 2 * tooth_sum / (1 + min(sizes.values())) + 4 + 2 * CLEARANCE
+    spanning_gap = (gap + _OPEN_TRIANGLE) / (2 + sum(drives.values()))
+    input_gear = max(least_teeth, least_teeth / min(drives.values()), spanning_gap)
+    return {name: (input_gear, input_gear * size) for name, size in drives.items()} | {
+        name: (tooth_sum / (1 + size), tooth_sum * size / (1 + size)) for name, size in sizes.items()
+    }
