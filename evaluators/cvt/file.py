@@ -32,8 +32,8 @@ class DriveTable(Table):
     def _has_travel(self) -> Self:
         least, most = self.carrier_radius
         shown = f"carrier_radius = [{least:g}, {most:g}]"
-        if least >= most:
-            raise ValueError(f"{shown}: give the least first, then a larger one.")
+        if most < 1.001 * least:
+            raise ValueError(f"{shown}: give the least first, then one at least 0.1% larger.")
         planet_radius = self.module * self.planet_teeth / 2
         if not planet_radius / _LARGEST_RATIO <= least < most <= planet_radius * _LARGEST_RATIO:
             raise ValueError(

@@ -137,6 +137,7 @@ def test_no_teeth_within_the_limits_names_the_condition(cvt):
         ({"control": CONTROL | {"z7": 34.5}}, "z7: 34.5"),
         ({"control": CONTROL | {"modul": 2}}, 'Did you mean "module"'),
         ({"control": CONTROL | {"radial_force": float("nan")}}, "radial_force"),
+        ({"drive": {"module": 2, "planet_teeth": 60, "carrier_radius": [10, 10 + 1e-12]}}, "larger"),
         ({"eccentric": {"centre_distance": 100}}, "needs a module"),
         ({"drive": {"module": 2, "planet_teeth": 60, "carrier_radius": [40, 10]}}, "[40, 10]"),
         ({"drive": {"module": 2, "planet_teeth": 60, "carrier_radius": [0, 10]}}, "carrier_radius"),
