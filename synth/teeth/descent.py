@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from math import inf
+from math import inf, log
 from typing import NamedTuple
 
 from enumerators.tooth_conditions import ToothCondition
@@ -19,6 +19,9 @@ from synth.teeth.workshop import Workshop
 _REACHES = (0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
 """How far a log ratio may move in one step. The last spans all teeth."""
 
+_TRUSTED = 4
+"""The widest of them in which a tangent can still lead to better teeth than the best so far."""
+
 _ONE_RUN = 0.25
 _USUAL_WORK = 0.7
 _MOST_WORK = 2.0
@@ -31,6 +34,7 @@ _TOO_FAR = 0.003
 _TANGENT_ERROR = 0.01
 """Teeth that the tangent puts within this share of the best misfit are worth an exact look."""
 
+_EDGE = 0.7
 _PATIENCE = 3
 _SAME_RATIO = 1e-8
 
@@ -71,9 +75,9 @@ class Descent:
             added = inf if best is None else best.misfit - of_fit
             if added < _CLOSE / self.workshop.options.effort and not thorough:
                 return 0.0
-            return _MOST_WORK if added > _TOO_FAR else _USUAL_WORK
+            return _MOST_WORK if added > _TOO_FAR or self.fitted.meshes else _USUAL_WORK
 
-        best = self._descend(None, _REACHES, ask, lambda trial: trial.misfit, allowed)
+        best = self._descend(None, 0, ask, lambda trial: trial.misfit, allowed)
         return best and self._reduced(best)
 
     def smallest(self, start: Trial, max_error: float) -> Trial:
@@ -83,22 +87,20 @@ class Descent:
             question.bound_norm(tangent.residuals, max_error * (1 - _TANGENT_ERROR))
             question.smallest((best or start).size)
 
-        return (
-            self._descend(start, _REACHES[1:], ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
-        )
+        return self._descend(start, 1, ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
 
     def _descend(
         self,
         best: Trial | None,
-        reaches: Sequence[float],
+        level: int,
         ask: Callable[[Question, Tangent, Trial | None], None],
         score: Callable[[Trial], float],
         allowed: Callable[[Trial | None], float],
     ) -> Trial | None:
         tangent = self.aim.tangent(best.gearbox if best else self.fitted)
-        effort, level, misses = self.workshop.options.effort, 0, 0
-        while level < len(reaches) - (best is not None) and self._work < effort * allowed(best):
-            question = Question(tangent.gearbox, self.workshop, self.conditions, reaches[level])
+        effort, misses = self.workshop.options.effort, 0
+        while level <= (_TRUSTED if best else len(_REACHES) - 1) and self._work < effort * allowed(best):
+            question = Question(tangent.gearbox, self.workshop, self.conditions, _REACHES[level])
             question.keep_margins(tangent.margins)
             question.exclude(self._seen)
             ask(question, tangent, best)
@@ -107,8 +109,12 @@ class Descent:
             trials = list(self._judged(outcome.proposals))
             lawful = min((trial for trial in trials if not trial.breaches), key=score, default=None)
             if lawful and (best is None or score(lawful) < score(best)):
+                # A step to the window's edge, proven best, asks for a wider one; any other for a finer look.
+                at_edge = (
+                    outcome.complete and _step(tangent.gearbox, lawful.gearbox) > _EDGE * _REACHES[level]
+                )
+                level = min(level + 1, _TRUSTED) if at_edge and best else min(max(level - 1, 0), _TRUSTED)
                 best, misses, tangent = lawful, 0, self.aim.tangent(lawful.gearbox)
-                level = max(level - 1, 0)
                 continue
             if trials and best is None:
                 tangent = self.aim.tangent(trials[-1].gearbox)
@@ -149,6 +155,11 @@ class Descent:
     def towards(self, aim: Aim) -> Descent:
         """A fresh search of the same gearbox."""
         return replace(self, aim=aim, nearest=None, _work=0.0, _seen=set())
+
+
+def _step(start: Gearbox, end: Gearbox) -> float:
+    parts = zip(start.gear_parts, end.gear_parts, strict=True)
+    return max((abs(log(new.equation.ratio / old.equation.ratio)) for old, new in parts), default=0.0)
 
 
 def _excess(trial: Trial) -> float:

@@ -71,8 +71,7 @@ class ToothModel:
         self.centre_distances: list[IntVar] = []
         self._sizes: list[LinearExpr] = []
         self._conditioned = {wheel.part for condition in conditions for wheel in condition.terms}
-        self.has_equalities = bool(conditions or gearbox.meshes)
-        """Only then does a presolve pay for itself."""
+        self.all_tabled = True
         for part in gearbox.gear_parts:
             self._add_part(part, reach)
         self._add_spans(spans(gearbox))
@@ -120,6 +119,7 @@ class ToothModel:
             self._require("tip interference", second - first >= RING_SURPLUS)
         rows = table(part, self.workshop, reach, conditioned=part.name in self._conditioned)
         if rows is None:
+            self.all_tabled = False
             self._add_untabled(part, *window(part, self.workshop, reach), with_step=reach is not None)
             return
         steps = [_scaled_log(other / one / abs(part.equation.ratio)) for one, other in rows]

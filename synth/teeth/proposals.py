@@ -115,8 +115,13 @@ class Question:
         parameters.catch_sigint_signal = False
         # Between the rows of a table lies the continuous fit, so a linear relaxation bounds nothing.
         parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
-        parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
-        parameters.cp_model_presolve = self._teeth.has_equalities
+        if self._teeth.all_tabled:
+            parameters.search_branching = cp_model.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
+            parameters.cp_model_presolve = False
+        else:
+            # One light pass merges the gears that conditions make equal; more costs more than it saves.
+            parameters.max_presolve_iterations, parameters.presolve_inclusion_work_limit = 1, 0
+            parameters.find_big_linear_overlap = parameters.cp_model_use_sat_presolve = False
         collector = _Collector(self._wheels, self._teeth.size)
         status = solver.solve(self._model, collector)
         if status == cp_model.MODEL_INVALID:
@@ -178,4 +183,4 @@ def impossible_condition(
 
     if not impossible(len(names)):
         return None
-    return next(name for count, name in enumerate(["tooth bounds", *names]) if impossible(count))
+    return next(name for count, name in enumerate(["room for planets", *names]) if impossible(count))
