@@ -41,7 +41,10 @@ def _narrowing(skeleton: Skeleton, rules: Sequence[Rule]) -> Iterator[Admitted]:
 
 def _shape_asked(rule: Rule, left: Admitted) -> tuple[int, int]:
     kits, variants = left.shape
-    return kits if rule.scope in ("kit", "scheme") else 1, variants if rule.scope in ("variant", "scheme") else 1
+    return kits if rule.scope in ("kit", "scheme") else 1, variants if rule.scope in (
+        "variant",
+        "scheme",
+    ) else 1
 
 
 def _examples(rule: Rule, left: Admitted) -> list[tuple[int, int]]:
@@ -50,7 +53,10 @@ def _examples(rule: Rule, left: Admitted) -> list[tuple[int, int]]:
         return [(int(kit), int(left[kit].argmax())) for kit in np.flatnonzero(left.any(axis=1))]
     if rule.scope == "variant":
         return [(int(left[:, each].argmax()), int(each)) for each in np.flatnonzero(left.any(axis=0))]
-    return [(kit, variant) for kit, variant in np.argwhere(left)[: 1 if rule.scope == "skeleton" else None].tolist()]
+    return [
+        (kit, variant)
+        for kit, variant in np.argwhere(left)[: 1 if rule.scope == "skeleton" else None].tolist()
+    ]
 
 
 def admission(skeleton: Skeleton, rules: Sequence[Rule]) -> Admitted:

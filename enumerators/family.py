@@ -85,6 +85,12 @@ class Family(ABC, Generic[S]):
     starter: ClassVar[str]
     """A commented spec that runs as it is, for `gearsynth new`."""
     has_selectable_pairs: ClassVar[bool]
+    starts: ClassVar[int] = 128
+    """How many starts the screening gives a scheme. More ratios to fit need more."""
+    nested_kits: ClassVar[bool] = False
+    """Whether a fit of the largest kits stands for the smaller ones, which are then tried only where it is good."""
+    asks_rules_late: ClassVar[bool] = False
+    """Whether its real schemes are so many that rules are asked only of those with a good fit."""
     own_metrics: ClassVar[Mapping[str, str]] = {}
     """Sizes that only this family has, by name, with their descriptions. Less is better, and they need
     teeth and a module."""

@@ -97,6 +97,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
     rule_book = RULES
     starter = STARTER
     has_selectable_pairs = False
+    asks_rules_late = True
 
     def __post_init__(self) -> None:
         least, most = self.bounds.k

@@ -81,6 +81,8 @@ class ThreeFlowFamily(Family[ThreeFlowSpace]):
     rule_book = RULES
     starter = STARTER
     has_selectable_pairs = True
+    starts = 512
+    nested_kits = True
 
     def outlines(self) -> Iterator[Outline]:
         counts = sorted(product(set(self.space.gears_per_box), repeat=3), key=lambda n: (-prod(n), n))
@@ -97,7 +99,9 @@ class ThreeFlowFamily(Family[ThreeFlowSpace]):
 
         # The gears of a sub-box are interchangeable, so only the number of its idlers counts.
         idlers = list(product(*(range(count + 1) for count in gears)))
-        patterns = [[gear >= n - k for n, k in zip(gears, each, strict=True) for gear in range(n)] for each in idlers]
+        patterns = [
+            [gear >= n - k for n, k in zip(gears, each, strict=True) for gear in range(n)] for each in idlers
+        ]
         plain = [0] * (len(choices) - 2 - sum(gears))
         rows = [(*roles, *pattern, *plain) for roles in product(range(6), repeat=2) for pattern in patterns]
         variants = np.array(rows, dtype=np.int8)
@@ -110,6 +114,13 @@ class ThreeFlowFamily(Family[ThreeFlowSpace]):
             mirrors=np.arange(len(rows)).reshape(-1, len(patterns))[:, ::-1].ravel(),
             admitted=self._not_twins(structure, choices, variants),
             traits={"structure": name},
+        )
+
+    def advice(self) -> tuple[str, ...]:
+        if self._control_sets:
+            return ()
+        return (
+            f"The three selectors count as controls, so max_controls = {self.space.max_controls} is too few.",
         )
 
     def facts(self) -> Mapping[str, Any]:

@@ -1,0 +1,119 @@
+"""From the kernel's answer to real gearboxes, with their gears and only the parts that those use."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import copysign, exp
+
+import numpy as np
+
+from enumerators.scheme import Scheme, Skeleton, Tie, restate
+from evaluators.shifts import shift_changes
+from geartrain.errors import InputError
+from geartrain.model import Gear, Gearbox
+from geartrain.solver import Solver, gear_ratios, numbered_gears
+
+_ROUNDING = 1e-4
+"""How far single precision may leave a ratio outside its interval, as a share."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """A gearbox with its gears, and the room that its ratios have."""
+
+    gearbox: Gearbox
+    intervals: Mapping[str, tuple[float, float]]
+    ties: tuple[Tie, ...] = ()
+
+
+def real_schemes(
+    skeleton: Skeleton, kit: int, variant: int, point: Sequence[float]
+) -> Iterator[tuple[Scheme, Gearbox]]:
+    """The schemes whose intervals hold a point of the skeleton's, each with its gearbox at that point."""
+    role_free = [part.equation for part in skeleton.gearbox.gear_parts]
+    for scheme in skeleton.schemes(kit, variant):
+        ratios = {}
+        for form, equation, size in zip(scheme.forms, role_free, point, strict=False):
+            low, high = form.span(equation)
+            value = copysign(exp(size), low)
+            within = min(max(value, low), high)
+            if abs(value / within - 1) > _ROUNDING:
+                break
+            ratios[form.part.name] = min(
+                max(restate(within, equation, form.part.equation), form.low), form.high
+            )
+        else:
+            yield scheme, scheme.gearbox.with_ratios(ratios)
+
+
+def with_gears(gearbox: Gearbox, skeleton: Skeleton, masks: Sequence[int], forward: int) -> Gearbox:
+    """With gears of these masks, unless the skeleton lists its own."""
+    engaged = [skeleton.elements(mask) for mask in masks]
+    return (
+        gearbox
+        if gearbox.gears
+        else replace(gearbox, gears=numbered_gears(engaged[:forward], engaged[forward:]))
+    )
+
+
+def design_of(scheme: Scheme, gearbox: Gearbox) -> Design:
+    present = gearbox.by_name.keys()
+    intervals = {form.part.name: (form.low, form.high) for form in scheme.forms if form.part.name in present}
+    ties = (
+        tie
+        for tie in scheme.skeleton.ties
+        if all(
+            name in present for terms in (tie.numerator, tie.denominator) for names in terms for name in names
+        )
+    )
+    return Design(gearbox, intervals, tuple(ties))
+
+
+def without_idle_elements(gearbox: Gearbox) -> Gearbox:
+    idle = {element.name for element in gearbox.shift_elements}.difference(
+        *(gear.engaged for gear in gearbox.gears)
+    )
+    return replace(gearbox, parts=tuple(part for part in gearbox.parts if part.name not in idle))
+
+
+def trimmed(gearbox: Gearbox) -> Gearbox:
+    """Without the elements that no gear engages, and the permanent parts that no gear's ratio needs."""
+    gearbox, ratios = without_idle_elements(gearbox), gear_ratios(gearbox)
+    for part in gearbox.permanent_parts:
+        lighter = replace(gearbox, parts=tuple(each for each in gearbox.parts if each is not part))
+        try:
+            if np.allclose(gear_ratios(lighter), ratios, rtol=1e-9):
+                gearbox = lighter
+        except InputError:
+            continue
+    return gearbox
+
+
+def with_least_padding(gearbox: Gearbox, max_shift_changes: int) -> Gearbox:
+    """The same states, with only those further elements engaged that keep the shifts within the limit.
+
+    An element that nothing but padding would use costs more than any number of those that are there anyway.
+    """
+    solver = Solver(gearbox)
+    known = sorted((state.engaged for state in solver.states()), key=len)
+    states = {
+        gear: next((s for s in known if set(s) <= set(gear.engaged)), gear.engaged) for gear in gearbox.gears
+    }
+    needed = set().union(*states.values())
+    order = [element.name for element in gearbox.shift_elements]
+
+    paths: list[tuple[int, tuple[Gear, ...]]] = [(0, ())]
+    for gear in gearbox.forward_gears:
+        longer = []
+        for engaged in (states[gear], *solver.paddings(states[gear])):
+            option = Gear(gear.name, tuple(sorted(engaged, key=order.index)))
+            fitting = [p for p in paths if not p[1] or shift_changes(p[1][-1], option) <= max_shift_changes]
+            if fitting:
+                cost, path = min(fitting, key=lambda each: each[0])
+                longer.append((cost + len(engaged) + 1000 * len(set(engaged) - needed), (*path, option)))
+        paths = longer
+    if not paths:
+        return gearbox
+    reverse = (Gear(gear.name, states[gear]) for gear in gearbox.reverse_gears)
+    return replace(gearbox, gears=(*min(paths, key=lambda each: each[0])[1], *reverse))

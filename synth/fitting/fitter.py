@@ -1,0 +1,177 @@
+"""Putting questions about one skeleton to the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from hashlib import blake2b
+from math import inf
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from enumerators.rules import Rule
+from enumerators.scheme import Form, Skeleton, every_variant
+from evaluators.fidelity import Series
+from geartrain.errors import InputError
+from geartrain.model import Gearbox, Pair
+from geartrain.solver import Floats
+from synth.fitting import setting as packing
+from synth.fitting.brief import Brief
+from synth.fitting.polynomials import Quotient
+from synth.kernel import tables
+from synth.kernel.entry import kernel
+from synth.kernel.lanes import TAGS, WIDTH
+
+MOST_PARAMETERS = 62
+"""They are bits of a mask, and the final drive may be one more."""
+
+NO_FIT = 100.0
+"""A score above this says that no start found states for all the gears."""
+
+
+class Questions(NamedTuple):
+    """Each asks for the best fit of a kit (its mask) and a variant (its row), forward ratios having one sign."""
+
+    kit: tables.Ints
+    variant: tables.Ints
+    sense: tables.Ints
+
+    def at(self, rows: slice | NDArray[np.int64] | NDArray[np.bool_]) -> Questions:
+        return Questions(*(np.ascontiguousarray(column[rows]) for column in self))
+
+
+class Fits(NamedTuple):
+    """One row a question."""
+
+    score: Floats
+    """The misfit on the scale of the error, raised by any breach of the limits. Infinite if proved out."""
+    point: tables.Singles
+    """ln |ratio| of each gear part's equation, then ln of the final drive if there is one."""
+    gears: tables.Ints
+    """For each gear, the mask of its engaged elements."""
+
+
+class Fitter:
+    """A skeleton, made ready for the kits and variants of some questions."""
+
+    def __init__(self, skeleton: Skeleton, brief: Brief, questions: Questions, rules: Sequence[Rule] = ()):
+        if len(skeleton.choices) > MOST_PARAMETERS:
+            raise InputError(
+                f"has {len(skeleton.choices)} ratios to fit. A fit takes up to {MOST_PARAMETERS}."
+            )
+        self.skeleton, self.brief = skeleton, brief
+        self._rows = np.unique(questions.variant)
+        found = packing.engagements(skeleton, int(np.bitwise_or.reduce(questions.kit)), brief)
+        bounded = [
+            *(each.ratio for each in found),
+            *(q for each in found for flow in each.flows for q in flow),
+        ]
+        others = [*(load.quotient for each in found for load in each.loads), *packing.tie_quotients(skeleton)]
+        numbers = {quotient: number for number, quotient in enumerate(dict.fromkeys(bounded + others))}
+
+        usable = np.ones((len(self._rows), len(found)), dtype=bool)
+        reach = np.zeros((len(self._rows), len(set(bounded)), 2, 2), dtype=np.float32)
+        self.setting = tables.Setting(
+            packing.pack_quotients(list(numbers)),
+            packing.pack_engagements(found, skeleton, numbers),
+            packing.pack_ties(skeleton, numbers),
+            packing.pack_aim(skeleton.gearbox, brief),
+            tables.Variants(*packing.pack_intervals(skeleton, self._rows, brief), usable, reach),
+        )
+        parameters = self.setting.variants.low.shape[1]
+        nodes = self._most_nodes(np.unique(questions.kit))
+        loads = max((len(each.loads) for each in found), default=0)
+        self._work = tables.work_for(
+            parameters, len(brief.series.ratios), len(found), len(numbers), nodes, loads
+        )
+        corner_bits = _corner_bits(bounded, parameters)
+        kernel().find_reach(self.setting.quotients, self.setting.variants, corner_bits, self._work)
+
+        signs = (reach[..., 0] <= reach[..., 1]) @ np.array([1, -1])
+        for column, each in enumerate(found):
+            for torque, speed in each.flows:
+                usable[:, column] &= signs[:, numbers[torque]] * signs[:, numbers[speed]] >= 0
+        self._ask_state_rules(found, rules)
+
+    def _most_nodes(self, kits: tables.Ints) -> int:
+        elements = self.setting.engagements.elements
+        if len(elements) <= TAGS:
+            return max(len(elements), 1)
+        large = kits[1 << np.bitwise_count(kits).astype(np.int64) > TAGS]
+        if (most := max((np.count_nonzero(elements & ~kit == 0) for kit in large), default=0)) > TAGS:
+            raise InputError(f"has {most} ways to engage its elements. A fit chooses among up to {TAGS}.")
+        return TAGS
+
+    def _ask_state_rules(self, found: Sequence[packing.Engagement], rules: Sequence[Rule]) -> None:
+        tests = [rule.admits_state for rule in rules if rule.admits_state]
+        if not tests:
+            return
+        every = int(np.bitwise_or.reduce(self.skeleton.kits))
+        for usable, row in zip(self.setting.variants.usable, self._rows.tolist(), strict=True):
+            if scheme := next(self.skeleton.schemes(every, row), None):
+                for column in np.flatnonzero(usable):
+                    usable[column] = all(test(scheme, found[column].state) for test in tests)
+
+    def fit(
+        self,
+        questions: Questions,
+        starts: int,
+        seed: object,
+        horizon: float = inf,
+        hints: tables.Singles | None = None,
+    ) -> Fits:
+        """The best of so many starts for each question that is not proved to score above the horizon.
+
+        `hints` has a row of points for each question, which are among its starts.
+        """
+        count, parameters = len(questions.kit), self.setting.variants.low.shape[1]
+        asked = tables.Questions(
+            questions.kit,
+            np.searchsorted(self._rows, questions.variant),
+            questions.sense,
+            self._seeds(questions, seed),
+            np.zeros((count, 0, parameters), np.float32) if hints is None else hints[:, :WIDTH].copy(),
+        )
+        answers = tables.Answers(
+            np.zeros(count, dtype=np.float32),
+            np.zeros((count, parameters), dtype=np.float32),
+            np.zeros((count, len(self.brief.series.ratios)), dtype=np.int32),
+        )
+        kernel().answer_all(
+            asked, -(-starts // WIDTH), float(horizon) ** 2, self.setting, self._work, answers
+        )
+        masks = np.append(self.setting.engagements.elements, 0)
+        return Fits(np.sqrt(answers.cost.astype(np.float64)), answers.point, masks[answers.serving])
+
+    def _seeds(self, questions: Questions, seed: object) -> NDArray[np.uint64]:
+        """A question's starts depend on what it asks, and not on its place in the run."""
+        digest = blake2b(repr((seed, self.skeleton.key)).encode(), digest_size=8).digest()
+        state = np.full(len(questions.kit), int.from_bytes(digest), dtype=np.uint64)
+        for column in questions:
+            state = (state ^ column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+            state ^= state >> np.uint64(29)
+        return state
+
+
+def _corner_bits(quotients: Sequence[Quotient], parameters: int) -> tables.Ints:
+    """A colouring in which the parameters of each quotient all differ, so few corners serve them all."""
+    graph: nx.Graph[int] = nx.empty_graph(parameters)
+    for together in {frozenset(quotient.parameters) for quotient in quotients}:
+        graph.add_edges_from((one, other) for one in together for other in together if one < other)
+    colours = nx.greedy_color(graph, "DSATUR")
+    return np.array([colours[number] for number in range(parameters)], dtype=np.int64)
+
+
+@cache
+def compile_kernel() -> None:
+    """Load the kernel from its cache, or compile it and fill that, by fitting the smallest gearbox there is."""
+    pair = Pair("pair", ("in", "out"), -2.0)
+    choices = (((Form.sized(pair, 1, 3),),),)
+    skeleton = Skeleton(
+        "", Gearbox("", "in", "out", (pair,)), choices, every_variant(choices), np.zeros(1, np.int64)
+    )
+    questions = Questions(*np.array([[0], [0], [-1]], dtype=np.int64))
+    Fitter(skeleton, Brief(Series((2.0,))), questions).fit(questions, 1, 0)

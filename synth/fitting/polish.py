@@ -1,0 +1,187 @@
+"""The last steps of a fit, in double precision, on the plain solver and under the exact limits."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
+from math import inf, isfinite
+from typing import Any
+
+import numpy as np
+from scipy.optimize import least_squares, minimize
+
+from evaluators.evaluation import Evaluation, evaluate
+from evaluators.fidelity import misfit, residuals
+from evaluators.limits import breaches, margins
+from geartrain.errors import InputError
+from geartrain.model import Gearbox
+from geartrain.solver import Floats
+from synth.fitting.brief import Brief
+from synth.fitting.design import Design
+
+Objective = Callable[[Evaluation], float]
+
+_SAFETY = 1e-7
+"""How far inside a limit the optimiser aims, since it meets its constraints only to rounding."""
+
+_TIE_TOLERANCE = 1e-6
+_TIE_WEIGHT = 1e3
+
+
+class _Problem:
+    """A design's free ratios as a point in logarithms, and what each point gives."""
+
+    def __init__(self, design: Design, brief: Brief) -> None:
+        self.design, self.brief = design, brief
+        self.names = [name for name, (low, high) in design.intervals.items() if high - low > 1e-9]
+        ends = np.array([design.intervals[name] for name in self.names]).reshape(-1, 2)
+        self._least, self._most = ends.T
+        self.low, self.high = np.sort(np.log(np.abs(ends))).T
+        sizes = [abs(design.gearbox.by_name[name].equation.ratio) for name in self.names]
+        self.start: Floats = np.clip(np.log(sizes), self.low, self.high)
+        self._evaluation = lru_cache(maxsize=128)(self._evaluate)
+
+    def _evaluate(self, point: tuple[float, ...]) -> Evaluation:
+        ratios = np.clip(np.sign(self._least) * np.exp(point), self._least, self._most)
+        return evaluate(
+            self.design.gearbox.with_ratios(dict(zip(self.names, ratios, strict=True))), self.brief.losses
+        )
+
+    def at(self, point: Floats) -> Evaluation:
+        return self._evaluation(tuple(point))
+
+    def residuals(self, point: Floats) -> Floats:
+        return residuals(self.at(point).series_ratios, self.brief.series, self.brief.criterion)
+
+    def misfit(self, point: Floats) -> float:
+        return misfit(self.at(point).series_ratios, self.brief.series, self.brief.criterion)
+
+    def ties(self, point: Floats) -> Floats:
+        """A row for each tie: how far its value is above its least, and below its most, as shares."""
+        ratios = {part.name: part.equation.ratio for part in self.at(point).gearbox.gear_parts}
+        values = [(tie.value(ratios), tie) for tie in self.design.ties]
+        return np.array([(value / tie.low - 1, 1 - value / tie.high) for value, tie in values]).reshape(-1, 2)
+
+    def tie_misses(self, point: Floats) -> Floats:
+        misses: Floats = np.minimum(self.ties(point), 0) @ [1, -1]
+        return misses
+
+    def margins(self, point: Floats, *, with_error: bool) -> Floats:
+        series = self.brief.series if with_error else None
+        return np.concatenate(list(margins(self.at(point), self.brief.limits, series).values()))
+
+    def faults(self, point: Floats, *, with_error: bool) -> tuple[float, float]:
+        """How badly a point breaks the ties, and the limits. Zeros if it is acceptable."""
+        try:
+            evaluation = self.at(point)
+            if not self.brief.series.admits(evaluation.series_ratios):
+                return inf, inf
+            broken = breaches(evaluation, self.brief.limits, self.brief.series if with_error else None)
+        except InputError:
+            return inf, inf
+        loose = float(np.abs(self.tie_misses(point)).max(initial=0))
+        return loose if loose > _TIE_TOLERANCE else 0.0, sum(breach.excess for breach in broken)
+
+
+def polish(design: Design, brief: Brief, objective: Objective | None = None) -> Gearbox | None:
+    """The nearest optimum within the limits, or else the nearest miss. None if the ties cannot be met.
+
+    With an objective, that is then minimised in place of the misfit, as far as the limits allow.
+    """
+    problem = _Problem(design, brief)
+    points = [problem.start]
+    # A step may land on a pole, where the solver finds no ratio. The points reached before it still count.
+    with suppress(InputError, np.linalg.LinAlgError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if problem.names:
+            points.append(_free_optimum(problem))
+            acceptable = not any(problem.faults(points[-1], with_error=False))
+            if not acceptable or brief.criterion == "worst-gear":
+                points.append(_closest_within_limits(problem, points[-1] if acceptable else points[0]))
+    best = min(points, key=lambda point: _standing(problem, point))
+    faults = problem.faults(best, with_error=True)
+    if faults[0]:
+        return None
+    if objective and problem.names and not faults[1] and isfinite(first := objective(problem.at(best))):
+        with suppress(InputError, np.linalg.LinAlgError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            scale = max(abs(first), 1e-3)
+            moved = _minimise(
+                problem, lambda point: objective(problem.at(point)) / scale, best, with_error=True
+            )
+            best = moved if objective(problem.at(moved)) < first else best
+    return problem.at(best).gearbox
+
+
+def _standing(problem: _Problem, point: Floats) -> tuple[float, ...]:
+    faults = problem.faults(point, with_error=False)
+    return *faults, problem.misfit(point) if isfinite(faults[0]) else inf
+
+
+def _free_optimum(problem: _Problem) -> Floats:
+    def misses(point: Floats) -> Floats:
+        return np.concatenate([problem.residuals(point), _TIE_WEIGHT * problem.tie_misses(point)])
+
+    bounds = (problem.low, problem.high)
+    found: Floats = least_squares(misses, problem.start, bounds=bounds, ftol=1e-10, gtol=1e-13, max_nfev=30).x
+    # The method stays strictly inside its bounds, and a ratio of 3.4999999 helps nobody.
+    return np.where(
+        found - problem.low < 1e-8, problem.low, np.where(problem.high - found < 1e-8, problem.high, found)
+    )
+
+
+def _closest_within_limits(problem: _Problem, start: Floats) -> Floats:
+    scale = max(problem.misfit(start), 1e-3)
+    if problem.brief.criterion == "worst-gear":
+        return _minimise(problem, None, start, with_error=False)
+    return _minimise(problem, lambda point: (problem.misfit(point) / scale) ** 2, start, with_error=False)
+
+
+def _minimise(
+    problem: _Problem, cost: Callable[[Floats], float] | None, start: Floats, *, with_error: bool
+) -> Floats:
+    """By SLSQP. Without a cost it minimises the largest residual, which is one more variable."""
+    size = len(start)
+    exact = np.array([tie.low == tie.high for tie in problem.design.ties], dtype=bool)
+    here = problem.margins(start, with_error=with_error)
+    nudged = start + 1e-3 * np.cos(np.arange(1, size + 1)) * np.sign(
+        (problem.low + problem.high) / 2 - start + 1e-12
+    )
+    # A margin that does not move, such as a count of elements, would only confuse the optimiser.
+    moving = np.abs(problem.margins(nudged, with_error=with_error) - here) > 1e-12
+
+    def inequalities(values: Floats) -> Floats:
+        point = values[:size]
+        rows = [
+            problem.margins(point, with_error=with_error)[moving] - _SAFETY,
+            problem.ties(point)[~exact].ravel(),
+        ]
+        if cost is None:
+            rows += [values[size] - problem.residuals(point), values[size] + problem.residuals(point)]
+        return np.concatenate([*rows, [1.0]])
+
+    constraints: list[Any] = [{"type": "ineq", "fun": inequalities}]
+    if exact.any():
+        constraints.append({"type": "eq", "fun": lambda values: problem.ties(values[:size])[exact, 0]})
+    bounds = list(zip(problem.low, problem.high, strict=True))
+    found = minimize(
+        cost or (lambda values: values[size]),
+        start if cost else np.append(start, problem.misfit(start)),
+        method="SLSQP",
+        bounds=bounds if cost else [*bounds, (0.0, inf)],
+        constraints=constraints,
+        options={"maxiter": 30, "ftol": 1e-9},
+    )
+    return _backed_off(
+        problem, start, np.clip(found.x[:size], problem.low, problem.high), with_error=with_error
+    )
+
+
+def _backed_off(problem: _Problem, start: Floats, end: Floats, *, with_error: bool) -> Floats:
+    """The end, or if only the start is acceptable, a point between them that still is."""
+    if any(problem.faults(start, with_error=with_error)):
+        return end
+    points = (end + share * (start - end) for share in (0, 1e-5, 1e-3, 0.01, 0.1, 0.3, 0.6))
+    return next((point for point in points if not any(problem.faults(point, with_error=with_error))), start)

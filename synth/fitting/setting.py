@@ -1,0 +1,203 @@
+"""A skeleton and a brief, compiled into the kernel's plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate
+from math import inf, log, sqrt
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from enumerators.scheme import Skeleton, Terms
+from geartrain.model import Gearbox, Pair
+from geartrain.solver import Solver
+from synth.fitting.brief import Brief
+from synth.fitting.intervals import Interval, fixed_interval, interval
+from synth.fitting.polynomials import ClosedForm, Equations, Polynomial, Quotient, generic
+from synth.kernel import tables
+
+
+class Load(NamedTuple):
+    quotient: Quotient
+    kind: int
+    subject: int
+
+
+@dataclass(frozen=True)
+class Engagement:
+    """A state, perhaps with further elements engaged, in closed form."""
+
+    engaged: tuple[str, ...]
+    state: tuple[str, ...]
+    ratio: Quotient
+    flows: tuple[tuple[Quotient, Quotient], ...]
+    """The torque and the speed of each selectable pair that passes power, where backflow is forbidden."""
+    loads: tuple[Load, ...]
+
+
+@lru_cache(maxsize=8)
+def engagements(skeleton: Skeleton, elements: int, brief: Brief) -> list[Engagement]:
+    """All that some of a skeleton's elements allow, the plain states first."""
+    whole, absent = generic(skeleton.gearbox), skeleton.elements(~elements)
+    fitted = replace(whole, parts=tuple(part for part in whole.parts if part.name not in absent))
+    if whole.gears:
+        found = [(gear.engaged, gear.engaged) for gear in whole.forward_gears + whole.reverse_gears]
+    else:
+        solver = Solver(fitted)
+        states = sorted((state.engaged for state in solver.states()), key=lambda names: (len(names), names))
+        found = [(state, state) for state in states]
+        if brief.limits.max_shift_changes is not None:
+            padded = {frozenset(each): (each, state) for state in states for each in solver.paddings(state)}
+            found += padded.values()
+    equations, result = Equations(whole), []
+    for engaged, state in found:
+        form = equations.state(engaged)
+        ratio = _with_final_drive(form.ratio(), len(whole.gear_parts), brief)
+        flows = _flows(form, whole) if brief.forbids_backflow else ()
+        loads = _loads(form, whole, absent, brief) if brief.limits_loads else ()
+        result.append(Engagement(engaged, state, ratio, tuple(flows), tuple(loads)))
+    return result
+
+
+def _has_final_drive(brief: Brief) -> bool:
+    return brief.series.final_drive != (1.0, 1.0)
+
+
+def _with_final_drive(ratio: Quotient, number: int, brief: Brief) -> Quotient:
+    """The final drive is one more parameter, after those of the parts."""
+    return ratio._replace(above=_times(ratio.above, number)) if _has_final_drive(brief) else ratio
+
+
+def _times(polynomial: Polynomial, number: int) -> Polynomial:
+    return tuple((coefficient, (*factors, number)) for coefficient, factors in polynomial)
+
+
+def _flows(form: ClosedForm, gearbox: Gearbox) -> Iterator[tuple[Quotient, Quotient]]:
+    for pair in gearbox.pairs:
+        if pair.selector and (torque := form.torque(pair.name)) and (speed := form.speed(pair.shafts[0])):
+            yield torque, speed
+
+
+def _loads(form: ClosedForm, gearbox: Gearbox, absent: Sequence[str], brief: Brief) -> Iterator[Load]:
+    limits, numbers = brief.limits, form.equations.numbers
+    every = limits.max_loading is not None
+    for each in gearbox.planetaries if every or limits.max_planet_speed is not None else ():
+        if form.torque(each.name) and (speed := form.speed(each.ring, each.carrier)):
+            yield Load(speed, tables.PLANET, numbers[each.name])
+    for bit, element in enumerate(gearbox.shift_elements):
+        if element.name in absent:
+            continue
+        if (every or limits.max_element_torque is not None) and (torque := form.torque(element.name)):
+            if isinstance(element, Pair) and element.selector_shaft == element.shafts[1]:
+                torque = torque._replace(above=_times(torque.above, numbers[element.name]))
+            yield Load(torque, tables.TORQUE, bit)
+        is_open = element.name not in form.working
+        if is_open and (every or limits.max_slip is not None) and (slip := form.slip(element)):
+            yield Load(slip, tables.SLIP, bit)
+
+
+def tie_quotients(skeleton: Skeleton) -> list[Quotient]:
+    numbers = {part.name: number for number, part in enumerate(skeleton.gearbox.gear_parts)}
+
+    def polynomial(terms: Terms) -> Polynomial:
+        return tuple((factor, tuple(numbers[name] for name in names)) for names, factor in terms.items())
+
+    return [Quotient(polynomial(tie.numerator), polynomial(tie.denominator)) for tie in skeleton.ties]
+
+
+def _ints(values: Iterable[int]) -> tables.Ints:
+    return np.fromiter(values, dtype=np.int64)
+
+
+def _singles(values: Any) -> tables.Singles:
+    return np.ascontiguousarray(values, dtype=np.float32)
+
+
+def _starts(lengths: Iterable[int]) -> tables.Ints:
+    return _ints(accumulate(lengths, initial=0))
+
+
+def pack_quotients(quotients: Sequence[Quotient]) -> tables.Quotients:
+    polynomials = [polynomial for quotient in quotients for polynomial in quotient]
+    terms = [term for polynomial in polynomials for term in polynomial]
+    return tables.Quotients(
+        parameters=_ints(sum(1 << number for number in quotient.parameters) for quotient in quotients),
+        first_term=_starts(map(len, polynomials)),
+        coefficients=_singles([coefficient for coefficient, _ in terms]),
+        first_factor=_starts(len(factors) for _, factors in terms),
+        factors=_ints(number for _, factors in terms for number in factors),
+    )
+
+
+def pack_engagements(
+    found: Sequence[Engagement], skeleton: Skeleton, numbers: dict[Quotient, int]
+) -> tables.Engagements:
+    loads = [load for each in found for load in each.loads]
+    return tables.Engagements(
+        elements=_ints(skeleton.mask(each.engaged) for each in found),
+        ratio=_ints(numbers[each.ratio] for each in found),
+        first_load=_starts(len(each.loads) for each in found),
+        load_quotient=_ints(numbers[load.quotient] for load in loads),
+        load_kind=_ints(load.kind for load in loads),
+        load_subject=_ints(load.subject for load in loads),
+    )
+
+
+def pack_ties(skeleton: Skeleton, numbers: dict[Quotient, int]) -> tables.Ties:
+    return tables.Ties(
+        _ints(numbers[quotient] for quotient in tie_quotients(skeleton)),
+        _singles([log(tie.low) for tie in skeleton.ties]),
+        _singles([log(tie.high) for tie in skeleton.ties]),
+    )
+
+
+def pack_intervals(skeleton: Skeleton, rows: tables.Ints, brief: Brief) -> list[tables.Singles]:
+    """The fields of `Interval`, each by variant and parameter, for some rows of the skeleton's variants."""
+    columns: list[tuple[Sequence[Interval], Any]] = [
+        (
+            [interval(choice, part.equation, brief.losses) for choice in choices],
+            skeleton.variants[rows, number],
+        )
+        for number, (part, choices) in enumerate(
+            zip(skeleton.gearbox.gear_parts, skeleton.choices, strict=True)
+        )
+    ]
+    if _has_final_drive(brief):
+        columns.append(([fixed_interval(*brief.series.final_drive)], np.zeros_like(rows)))
+    return [
+        _singles(
+            np.stack([np.array([each[field] for each in known])[picks] for known, picks in columns], axis=1)
+        )
+        for field in range(len(Interval._fields))
+    ]
+
+
+def pack_aim(gearbox: Gearbox, brief: Brief) -> tables.Aim:
+    series, limits = brief.series, brief.limits
+    ratios = np.array(series.ratios)
+    weights = series.shares * (ratios**2 if brief.criterion == "least-squares" else 1)
+    weights = (weights / weights.max()) ** 2 if brief.criterion == "worst-gear" else weights / weights.sum()
+    first_gear = series.forward[0] / sqrt(series.final_drive[0] * series.final_drive[1])
+    loads = (limits.max_planet_speed, limits.max_slip, limits.max_element_torque)
+    # Power that runs backwards through a selectable pair goes round a loop, so it counts as circulation too.
+    backflows = [limit for limit in (limits.max_backflow, limits.max_circulation) if limit is not None]
+    selectable = [isinstance(part, Pair) and part.selector is not None for part in gearbox.gear_parts]
+    return tables.Aim(
+        goals=_singles(np.log(np.abs(ratios)) - tables.REVERSE_SHIFT * (ratios < 0)),
+        weights=_singles(weights),
+        forward=len(series.forward),
+        worst_gear=brief.criterion == "worst-gear",
+        listed=bool(gearbox.gears),
+        max_shift_changes=limits.max_shift_changes or -1,
+        pairs=sum(1 << number for number, counts in enumerate(selectable) if counts),
+        max_backflow=float(min(backflows, default=inf)),
+        max_loss=-log(limits.min_efficiency) if limits.min_efficiency else inf,
+        max_loads=_singles([inf if limit is None else log(max(limit, 1e-3)) for limit in loads]),
+        max_loading=max(limits.max_loading, 1e-3)
+        if limits.max_loading is not None and first_gear > 1
+        else inf,
+        first_gear=first_gear,
+    )

@@ -1,0 +1,57 @@
+"""A search's result, for the terminal."""
+
+from pathlib import Path
+
+from synth.results import Miss, Result
+from synth.run_folder import NEAREST_MISS
+from synth.terminal import figure, note, say, show_table
+
+_SHOWN = ("error", "worst_error", "efficiency", "loading", "parts", "controls", "shift_changes")
+
+
+def show_result(result: Result, folder: Path) -> None:
+    if result.candidates:
+        _show_candidates(result)
+    elif result.miss:
+        _show_miss(result.miss, folder)
+    elif result.complete:
+        note(
+            f"No scheme in this space has states for all {len(result.series.ratios)} gears of the target. "
+            "Allow more gears, sets or controls, or fewer rules."
+        )
+    else:
+        note("The search has no candidates yet.")
+    effort = result.effort
+    schemes = "The space" if result.schemes is None else f"{result.schemes:,} schemes"
+    say(
+        f"\n{schemes} came to {effort.fits:,} fits: {effort.proved_out:,} proved out, {effort.screened:,} only "
+        f"screened, {effort.deepened:,} deepened, with {effort.starts:,} starts in all."
+    )
+    if not result.complete:
+        say("The search is not complete. The same search command goes on from here.")
+    say(f"Results are in {folder}")
+
+
+def _show_candidates(result: Result) -> None:
+    metrics = [result.metrics[name] for name in dict.fromkeys((*result.ranking.weights, *_SHOWN))]
+    rows = [
+        (
+            f"{each.rank}{'*' if each.pareto else ' '}",
+            *(figure(each.metrics[metric.name], metric.digits) for metric in metrics),
+            each.design,
+            each.gearbox.name.partition(": ")[2],
+        )
+        for each in result.candidates
+    ]
+    header = ("Rank", *(metric.label for metric in metrics), "Design", "Kind")
+    show_table(f"{result.name}: ranked by {result.ranking}", header, rows)
+    say("* On the Pareto front of error, loading, efficiency and parts.")
+
+
+def _show_miss(miss: Miss, folder: Path) -> None:
+    (worst, count), *others = miss.removed.items()
+    rest = "".join(f"; {limit} removed {number}" for limit, number in others)
+    note(f"No design meets the limits. {worst} removed the most: {count} of the {miss.tried} closest{rest}.")
+    note(f"The nearest miss, {folder / NEAREST_MISS}, has error {figure(miss.error, 5)}:")
+    for fault in miss.faults:
+        note(f"  {fault.message}")

@@ -1,0 +1,93 @@
+"""The files of a run folder, besides its store."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from geartrain.files import FORMAT
+from geartrain.gearbox_file import format_gearbox
+from synth.results import Candidate, Result
+from synth.terminal import as_json
+
+STORE = "run.sqlite"
+NEAREST_MISS = "nearest_miss.toml"
+
+_OUR_DESIGN = re.compile(r"\d{2,4}\.toml")
+
+
+def default_folder(spec: Path) -> Path:
+    return Path("runs", "results", spec.stem)
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """Whole or not at all, so that a reader never sees half a file."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_result(result: Result, folder: Path) -> None:
+    (folder / "designs").mkdir(exist_ok=True)
+    designs = {folder / each.design: each.gearbox for each in result.candidates}
+    if result.miss:
+        designs[folder / NEAREST_MISS] = result.miss.nearest
+    for path, gearbox in designs.items():
+        write_file(path, format_gearbox(gearbox))
+    ours = [path for path in (folder / "designs").iterdir() if _OUR_DESIGN.fullmatch(path.name)]
+    for stale in {*ours, folder / NEAREST_MISS} - designs.keys():
+        stale.unlink(missing_ok=True)
+    write_file(folder / "candidates.json", as_json(document(result)) + "\n")
+    write_file(folder / "candidates.csv", _csv(result).encode("utf-8-sig"))
+
+
+def row(candidate: Candidate) -> dict[str, Any]:
+    return {
+        "rank": candidate.rank,
+        "design": candidate.design,
+        **candidate.metrics,
+        "error_before_teeth": candidate.error_before_teeth,
+        "pareto": candidate.pareto,
+        "group": candidate.group,
+        "scheme": candidate.scheme,
+    }
+
+
+def document(result: Result) -> dict[str, Any]:
+    """The content of candidates.json."""
+    return {
+        "format": FORMAT,
+        "name": result.name,
+        "complete": result.complete,
+        "schemes": result.schemes,
+        "target": result.series.ratios,
+        "rank_by": {name: abs(weight) for name, weight in result.ranking.weights.items()},
+        "effort": asdict(result.effort),
+        "candidates": [row(each) for each in result.candidates],
+    }
+
+
+def cell(value: object) -> object:
+    """For a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe; numbers stay numbers."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return (
+        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    )
+
+
+def _csv(result: Result) -> str:
+    text = io.StringIO()
+    rows = [row(each) for each in result.candidates]
+    header = list(rows[0]) if rows else ["rank", "design", *result.metrics]
+    csv.writer(text).writerows(
+        [map(cell, header), *([cell(each.get(name)) for name in header] for each in rows)]
+    )
+    return text.getvalue()

@@ -1,0 +1,175 @@
+"""From the pool to finished designs: polish, teeth, the exact limits, and more leads until `keep` is filled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
+from math import ceil
+from typing import Any, Protocol, TypeVar
+
+from evaluators.evaluation import Evaluation, evaluate
+from evaluators.limits import breaches
+from geartrain.gearbox_file import format_gearbox, parse_gearbox
+from geartrain.model import Gearbox
+from synth.fitting.design import design_of, trimmed, with_gears, with_least_padding
+from synth.fitting.polish import polish
+from synth.ranking import Figures, Ranking, shortlist
+from synth.search.judging import accepted_schemes, design_key, figures, lead_figures
+from synth.search.leads import Lead, Pool
+from synth.size_limits import teeth_within
+from synth.spec import Spec
+from synth.teeth import choose_teeth
+
+_MOST_REAL_SCHEMES = 500
+"""Of one lead."""
+
+_SPARE = 1.25
+"""Teeth change the order a little, so more designs get them than are kept."""
+
+_MOST_TRIES = 6
+"""Designs that get teeth, for each one to keep."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a design is not a candidate."""
+
+    limit: str
+    """A key of [limits], or the name of a condition on teeth."""
+    message: str
+    excess: float
+
+
+@dataclass(frozen=True)
+class Finalist:
+    """A polished design, with or without teeth. Its figures are those of its text, read back."""
+
+    text: str
+    scheme: str
+    key: str
+    figures: Figures
+    faults: tuple[Fault, ...] = ()
+    group: str | None = None
+    error_before_teeth: float | None = None
+
+
+Job = TypeVar("Job", Lead, Finalist)
+
+
+class Mapper(Protocol):
+    """Does jobs somewhere, and returns what each gave, in order."""
+
+    def __call__(
+        self, what: str, function: Callable[[Spec, Job], list[Finalist]], jobs: Sequence[Job]
+    ) -> Iterable[list[Finalist]]: ...
+
+
+def _judged(spec: Spec, gearbox: Gearbox, scheme: str) -> Finalist:
+    text = format_gearbox(gearbox)
+    written = parse_gearbox(text)
+    evaluation = evaluate(written, spec.brief.losses)
+    faults = (
+        Fault(each.limit, str(each), each.excess)
+        for each in breaches(evaluation, spec.brief.limits, spec.series)
+    )
+    key, group = design_key(spec.family, written), spec.family.group_key(written)
+    return Finalist(text, scheme, key, figures(spec, evaluation), tuple(faults), group)
+
+
+def polish_lead(spec: Spec, lead: Lead) -> list[Finalist]:
+    """Each real design behind a lead, at its best within the limits."""
+    brief, found = spec.brief, []
+    objective = None
+    if not spec.ranking.is_by_fit and (brief.limits.max_error is not None or "error" in spec.ranking.weights):
+        objective = partial(_rank_score, spec)
+    for scheme, gearbox in islice(accepted_schemes(spec, lead), _MOST_REAL_SCHEMES):
+        geared = with_gears(gearbox, scheme.skeleton, lead.gears, len(spec.series.forward))
+        if brief.limits.max_shift_changes and not gearbox.gears:
+            geared = with_least_padding(geared, brief.limits.max_shift_changes)
+        if polished := polish(design_of(scheme, trimmed(geared)), brief, objective):
+            found.append(_judged(spec, polished, scheme.id))
+    return found
+
+
+def _rank_score(spec: Spec, evaluation: Evaluation) -> float:
+    return spec.ranking.score(lead_figures(spec, evaluation))
+
+
+def cut_teeth(spec: Spec, finalist: Finalist) -> list[Finalist]:
+    """The design with teeth, or with the reason why it has none."""
+    gearbox, brief = parse_gearbox(finalist.text), spec.brief
+    choose: Any = partial(
+        choose_teeth,
+        gearbox,
+        spec.series,
+        bounds=spec.family.bounds,
+        options=spec.teeth,
+        criterion=brief.criterion,
+        limits=brief.limits,
+        losses=brief.losses,
+        seed=spec.search.seed,
+    )
+    result = teeth_within(
+        spec.family, gearbox, spec.ceilings, lambda conditions: choose(conditions=conditions)
+    )
+    judged = (
+        _judged(spec, toothed, finalist.scheme) if (toothed := result.gearbox or result.nearest) else finalist
+    )
+    if result.gearbox is None and not judged.faults:
+        judged = replace(judged, faults=(Fault(result.condition, result.message, 0.0),))
+    return [replace(judged, key=finalist.key, error_before_teeth=finalist.figures["error"])]
+
+
+def distinct_shortlist(
+    finalists: Iterable[Finalist], ranking: Ranking, count: int, max_error: float | None
+) -> list[Finalist]:
+    """The best of those without faults, each design once."""
+    best: dict[str, Finalist] = {}
+    for each in sorted(finalists, key=lambda each: (ranking.key(each.figures), each.scheme, each.text)):
+        if not each.faults:
+            best.setdefault(each.key, each)
+    return shortlist(list(best.values()), lambda each: each.figures, ranking, count, max_error)
+
+
+def finish(spec: Spec, pool: Pool, mapper: Mapper) -> list[Finalist]:
+    """Every design that reached the end, with or without faults."""
+    keep = spec.search.keep
+    polished: dict[object, list[Finalist]] = {}
+    cut: dict[str, Finalist] = {}
+    # Before teeth a family's own sizes are unknown, and must not hide the rest of a weighted ranking.
+    ranking = Ranking(
+        {name: w for name, w in spec.ranking.weights.items() if name not in spec.family.own_metrics}
+    )
+    depth = 2 * keep
+    while True:
+        leads = [lead for lead in pool.best(depth, spec) if lead.identity not in polished]
+        polished.update(
+            zip((lead.identity for lead in leads), mapper("Polish", polish_lead, leads), strict=True)
+        )
+        designs = [design for found in polished.values() for design in found]
+        failed = sum(bool(each.faults) for each in cut.values())
+        wanted = min(ceil(_SPARE * keep) + 2 * failed, _MOST_TRIES * keep) if spec.search.teeth else keep
+        chosen = distinct_shortlist(designs, ranking, wanted, spec.brief.limits.max_error)
+        if depth < min(len(pool.leads), 16 * max(keep, 20)) and _may_gain(spec, pool, depth, chosen, wanted):
+            depth *= 2
+            continue
+        if not spec.search.teeth:
+            return designs
+        waiting = [each for each in chosen if each.text not in cut]
+        if not waiting or len(cut) - failed >= keep:
+            return [*cut.values(), *(each for each in designs if each.faults)]
+        for before, after in zip(waiting, mapper("Teeth", cut_teeth, waiting), strict=True):
+            cut[before.text] = (
+                after[0] if after else replace(before, faults=(Fault("crash", "Its teeth failed.", 0),))
+            )
+
+
+def _may_gain(spec: Spec, pool: Pool, depth: int, chosen: Sequence[Finalist], wanted: int) -> bool:
+    """Whether the leads beyond this depth could change the shortlist."""
+    next_score, max_error = pool.leads[depth].score, spec.brief.limits.max_error
+    if len(chosen) < wanted:
+        return max_error is None or next_score < 1.5 * max_error or not spec.ranking.is_by_fit
+    last = chosen[wanted - wanted // 4 - 1].figures["error"] or 0.0
+    return spec.ranking.is_by_fit and next_score < 1.02 * last + 1e-5

@@ -1,0 +1,122 @@
+"""The stages of a search, and the tasks of each.
+
+A stage's tasks follow from the spec and from the pool that the earlier stages left. Nothing depends on the
+clock or on the number of workers, so a run can stop anywhere and go on to the same end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count, groupby, islice
+from math import ceil
+from typing import Literal
+
+from synth.kernel.lanes import WIDTH
+from synth.search.leads import Pool
+from synth.search.tasks import Task
+from synth.spec import Spec
+
+_TASK_STARTS = 400_000
+"""About a second and a half, for twelve gears and no limits on loads."""
+
+_FIRST_WAVE = 4
+"""Tasks. Each wave of the scan is three times the last, and works under the horizon that those before it set."""
+
+_SMALL_SPACE_STARTS = 2_000_000
+"""A small space gets this many starts in its screening, or eight times the usual number if that is less."""
+
+_DEEPENING = ((30, 4), (8, 16), (2, 64))
+"""Leads for each design to keep, and their starts in units of the screening's."""
+
+
+@dataclass(frozen=True)
+class Stage:
+    number: int
+    kind: Literal["scan", "screen", "deepen", "simplify"]
+    starts: int
+    cycle: int = 0
+    """Cycle 0 is the default effort. Each further one doubles the starts, and is run only to use up `--time`."""
+    first_task: int = 0
+    size: int = 0
+    """How many tasks of the scan it takes, or how many leads it deepens."""
+
+    def work(self, spec: Spec) -> float:
+        """About how many starts it has."""
+        if self.kind in ("deepen", "simplify"):
+            return self.size * self.starts
+        return sum(size / parts for _, size, _, parts in self._slices(spec)) * self.starts
+
+    def tasks(self, spec: Spec, pool: Pool) -> Iterator[Task]:
+        seed = f"{self.kind} {self.cycle} {self.starts}"
+        if self.kind in ("scan", "screen"):
+            for number, (key, _, part, parts) in enumerate(self._slices(spec)):
+                yield Task(self.number, number, key, self.starts, seed, pool.horizon, part, parts)
+            return
+        simplifies = self.kind == "simplify"
+        chosen = [
+            lead for lead in pool.best(self.size, spec) if not simplifies or lead.score <= pool.horizon.window
+        ]
+        numbers, room = count(), max(1, _task_starts(spec) // (self.starts * (4 if simplifies else 1)))
+        for key, group in groupby(sorted(chosen, key=lambda lead: lead.skeleton), lambda lead: lead.skeleton):
+            leads = tuple(group)
+            related = tuple(lead.point for lead in leads[:3])
+            for first in range(0, len(leads), room):
+                yield Task(
+                    self.number,
+                    next(numbers),
+                    key,
+                    self.starts,
+                    seed,
+                    pool.horizon,
+                    leads=leads[first : first + room],
+                    related=related,
+                    simplifies=simplifies,
+                )
+
+    def _slices(self, spec: Spec) -> Iterator[tuple[str, int, int, int]]:
+        last = self.first_task + self.size if self.kind == "scan" else None
+        return islice(_slices(spec, self.starts), self.first_task, last)
+
+
+def _task_starts(spec: Spec) -> int:
+    brief = spec.brief
+    cost = (max(len(brief.series.ratios), 6) / 13) ** 2
+    return int(
+        _TASK_STARTS
+        / (cost * (4 if brief.limits_loads else 1) * (2 if brief.limits.max_shift_changes else 1))
+    )
+
+
+def _slices(spec: Spec, starts: int) -> Iterator[tuple[str, int, int, int]]:
+    """Each skeleton's key and size, once for each of the parts into which it is cut."""
+    room = _task_starts(spec)
+    for key, size in spec.family.outlines():
+        parts = ceil(size * starts / room)
+        yield from ((key, size, part, parts) for part in range(parts))
+
+
+def _in_batches(starts: float) -> int:
+    return WIDTH * max(1, round(starts / WIDTH))
+
+
+def stages(spec: Spec) -> Iterator[Stage]:
+    """Without end: the scan's waves, then cycle after cycle of screening and deepening."""
+    numbers = count()
+    tasks, first, size = sum(1 for _ in _slices(spec, WIDTH)), 0, _FIRST_WAVE
+    while first < tasks:
+        yield Stage(next(numbers), "scan", WIDTH, first_task=first, size=size)
+        first, size = first + size, 3 * size
+
+    usual, space = spec.family.starts, sum(outline.size for outline in spec.family.outlines())
+    screening = min(max(usual, _SMALL_SPACE_STARTS / max(space, 1)), 8 * usual)
+    for cycle in count():
+        effort = spec.search.effort * 2**cycle
+        if (starts := _in_batches(screening * effort)) > WIDTH:
+            yield Stage(next(numbers), "screen", starts, cycle)
+        for depth, (leads, times) in enumerate(_DEEPENING):
+            size = leads * max(spec.search.keep, 20)
+            yield Stage(next(numbers), "deepen", _in_batches(usual * times * effort), cycle, size=size)
+            if spec.family.nested_kits:
+                starts = _in_batches(usual * effort) + depth * WIDTH
+                yield Stage(next(numbers), "simplify", starts, cycle, size=5 * max(spec.search.keep, 20))
