@@ -99,7 +99,7 @@ def _rank_score(spec: Spec, evaluation: Evaluation) -> float:
 
 def cut_teeth(spec: Spec, finalist: Finalist) -> list[Finalist]:
     """The design with teeth, or with the reason why it has none."""
-    gearbox, brief = parse_gearbox(finalist.text), spec.brief
+    gearbox, brief = replace(parse_gearbox(finalist.text), module=spec.teeth.module), spec.brief
     choose: Any = partial(
         choose_teeth,
         gearbox,

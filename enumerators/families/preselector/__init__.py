@@ -97,13 +97,18 @@ class Preselector(Family[PreselectorSpace]):
             )
         return max(low, least), min(high, most)
 
-    def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
-        plan = next(
+    def _plan_of(self, gearbox: Gearbox) -> Plan:
+        return next(
             plan
             for plan in self._plans.values()
             if all(pair.with_ratio(1) == _unsized(gearbox, pair.name) for pair in plan.gearbox.pairs)
         )
-        bounds = self.space.clutch_ratio
+
+    def design_key(self, gearbox: Gearbox) -> str:
+        return self._plan_of(gearbox).key
+
+    def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+        plan, bounds = self._plan_of(gearbox), self.space.clutch_ratio
         return (
             *teeth.shared_gears(plan),
             *teeth.room(plan, self.bounds.teeth[0]),
