@@ -1,0 +1,202 @@
+"""One gear on a diagram: its engaged elements, and the power along every stretch of every shaft."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+import networkx as nx
+
+from evaluators.evaluation import GearEvaluation
+from geartrain.model import HOUSING
+from geartrain.solver import ZERO
+from synth.drawing import svg
+from synth.drawing.labels import Label, Room, beside
+from synth.drawing.sketch import Figure, Line, Segment, arrowhead, length, merged
+from synth.drawing.svg import Box, Point
+
+_LAMP = "#f5a800"
+_ARROW = 10
+_NOISE = 1e3 * ZERO
+
+
+class _Branch(NamedTuple):
+    """A stretch of shaft with no fork in it, from its end nearer the root of the shaft's tree."""
+
+    near: Point
+    far: Point
+    axis: float | None
+    """What it is mirrored in, in a full section."""
+
+
+class _Run(NamedTuple):
+    """Power along a branch, from the segment's first point to its second."""
+
+    shaft: str
+    segment: Segment
+    axis: float | None
+    power: float
+
+
+class FlowMap:
+    """Each shaft is drawn as a tree, so the power in a branch is the sum of what is taken beyond it."""
+
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
+        sketch = figure.sketch
+        self.contacts = {(each.part, each.shaft): each for each in reversed(sketch.contacts)}
+        pieces: dict[str, list[tuple[Line, float | None]]] = defaultdict(list)
+        for stroke in sketch.strokes:
+            if stroke.kind == "shaft" and stroke.shaft is not None and stroke.shaft != HOUSING:
+                axis = None if stroke.image is None else (stroke.line[0][1] + stroke.image[0][1]) / 2
+                pieces[stroke.shaft].append((stroke.line, axis))
+        self.trees = {
+            shaft: _tree(its, [each.point for each in sketch.contacts if each.shaft == shaft])
+            for shaft, its in pieces.items()
+        }
+
+    def overlay(self, gear: GearEvaluation) -> Element:
+        runs = list(self._runs(gear))
+        circling = self._circling(gear, runs)
+        group = svg.group(class_="flow", data_gear=gear.name, fill="none", stroke_linecap="round")
+        for part, box in self.figure.sketch.lamps:
+            if part in gear.gear.engaged:
+                size = {"width": box.right - box.left, "height": box.bottom - box.top}
+                svg.add(
+                    group,
+                    "rect",
+                    x=box.left,
+                    y=box.top,
+                    **size,
+                    rx=2,
+                    fill=_LAMP,
+                    opacity=0.5,
+                    data_part=part,
+                )
+        room = self.figure.room.copy()
+        shares: list[tuple[str, list[_Run]]] = []
+        for colour, hot in ((svg.ACCENT, False), (svg.ALERT, True)):
+            own = [run for run in runs if circling.issuperset((run.shaft, p) for p in run.segment) == hot]
+            parts = {flow.part for flow in gear.flows if (flow.part in circling) == hot}
+            if own or parts:
+                self._trace(group, own, parts, colour)
+                stretches = [*self._webs(gear, parts), *_stretches(own)]
+                _arrows(group, stretches, colour, room)
+                shares += [(colour, stretch) for stretch in stretches]
+        for colour, stretch in shares:
+            _share(group, stretch, colour, room)
+        return group
+
+    def _runs(self, gear: GearEvaluation) -> Iterator[_Run]:
+        gearbox, ends = gear.whole.gearbox, self.figure.sketch.ends
+        taken: dict[tuple[str, Point], float] = defaultdict(float)
+        taken[gearbox.input, ends[gearbox.input]] -= 1
+        taken[gearbox.output, ends[gearbox.output]] += 1
+        for shaft, part, power in gear.flows:
+            if contact := self.contacts.get((part, shaft)):
+                taken[shaft, contact.point] += power
+        for shaft, tree in self.trees.items():
+            for near, far, axis in reversed(tree):
+                power = taken[shaft, far]
+                taken[shaft, near] += power
+                if abs(power) > _NOISE:
+                    yield _Run(shaft, (near, far) if power > 0 else (far, near), axis, abs(power))
+
+    def _circling(self, gear: GearEvaluation, runs: Sequence[_Run]) -> set[Hashable]:
+        """The parts, and the points of shafts, from which power comes back round one of the gear's loops."""
+        looped = {part for loop in gear.loops for part in loop.parts}
+        if not looped:
+            return set()
+        graph: nx.DiGraph[Hashable] = nx.DiGraph()
+        graph.add_edges_from(((run.shaft, run.segment[0]), (run.shaft, run.segment[1])) for run in runs)
+        for shaft, part, power in gear.flows:
+            contact = self.contacts.get((part, shaft))
+            place = shaft, contact.point if contact else None
+            graph.add_edge(*((place, part) if power > 0 else (part, place)))
+        rounds = (nodes for nodes in nx.strongly_connected_components(graph) if len(nodes) > 1)
+        return {node for nodes in rounds if nodes & looped for node in nodes}
+
+    def _trace(self, group: Element, runs: Sequence[_Run], parts: set[str], colour: str) -> None:
+        lines: dict[str, list[Line]] = defaultdict(list)
+        for shaft, segment, axis, _ in runs:
+            lines[shaft].append(segment)
+            if axis is not None:
+                lines[shaft].append(tuple((x, 2 * axis - y) for x, y in segment))
+        data = [self.figure.path_data(merged(its), shaft) for shaft, its in lines.items()]
+        data += [
+            self.figure.path_data(stroke.lines, stroke.shaft)
+            for stroke in self.figure.sketch.strokes
+            if parts.intersection(stroke.parts)
+        ]
+        svg.add(group, "path", d="".join(data), stroke=colour, stroke_width=2.3)
+
+    def _webs(self, gear: GearEvaluation, parts: set[str]) -> Iterator[list[_Run]]:
+        """The power through each pair, along the web of a fixed gear."""
+        for shaft, part, power in gear.flows:
+            if part in parts and (contact := self.contacts.get((part, shaft))) and contact.inward:
+                hub, teeth = contact.inward
+                yield [_Run(shaft, (hub, teeth) if power > 0 else (teeth, hub), None, abs(power))]
+
+
+def _arrows(group: Element, stretches: Sequence[Sequence[_Run]], colour: str, room: Room) -> None:
+    """On each stretch's longest branch, and on any other that is long enough to leave a doubt."""
+    heads = []
+    for at, run in (each for stretch in stretches for each in enumerate(stretch)):
+        if (span := length(run.segment)) >= (70 if at else 14):
+            (x1, y1), (x2, y2) = run.segment
+            dx, dy, reach = (x2 - x1) / span, (y2 - y1) / span, (span + _ARROW) / 2
+            heads.append(arrowhead((x1 + dx * reach, y1 + dy * reach), (dx, dy), _ARROW))
+            room.reserve(Box.around(heads[-1]).grown(-1))
+    if heads:
+        svg.add(group, "path", class_="arrows", d=svg.path_data(*heads), fill=colour)
+
+
+def _tree(pieces: Sequence[tuple[Line, float | None]], contacts: Sequence[Point]) -> list[_Branch]:
+    """A shaft's upper half, cut at every fork and contact, nearer branches first."""
+    axis = next((its for _, its in pieces if its is not None), None)
+    segments = merged(line for line, _ in pieces)
+    boxes = [Box.around(segment) for segment in segments]
+    points = {*contacts, *(point for segment in segments for point in segment)}
+    points |= {
+        (a.left, b.top)
+        for a in boxes
+        for b in boxes
+        if a.grown(0.1).overlaps(b) and a.top < a.bottom and b.top == b.bottom
+    }
+    graph: nx.Graph[Point] = nx.Graph()
+    for left, top, right, bottom in boxes:
+        graph.add_edges_from(
+            pairwise(sorted((x, y) for x, y in points if left <= x <= right and top <= y <= bottom))
+        )
+    return [
+        _Branch(near, far, None if near[1] == far[1] == axis else axis)
+        for near, far in nx.bfs_edges(graph, segments[0][0])
+    ]
+
+
+def _stretches(runs: Sequence[_Run]) -> list[list[_Run]]:
+    """The runs of one shaft that carry the same power, longest first."""
+    same: Mapping[tuple[str, float], list[_Run]] = defaultdict(list)
+    for run in sorted(runs, key=lambda run: -length(run.segment)):
+        same[run.shaft, round(run.power, 4)].append(run)
+    return list(same.values())
+
+
+def _share(group: Element, stretch: Sequence[_Run], colour: str, room: Room) -> None:
+    """A stretch with no room beside it goes without its figure: one that stood apart would mislead."""
+    shaft, power = stretch[0].shaft, stretch[0].power
+    label = Label((f"{power:.0%}" if power >= 0.005 else "<1%",), "share", shaft=shaft)
+    segments = [run.segment for run in stretch]
+    segments += [((a[0], 2 * y - a[1]), (b[0], 2 * y - b[1])) for _, (a, b), y, _ in stretch if y is not None]
+    spots = (
+        spot
+        for segment in segments
+        if length(segment) >= 10
+        for gap in (2.5, 5)
+        for spot in beside(segment, gap)
+    )
+    if spot := next((spot for spot in spots if room.is_free(label.box(spot))), None):
+        room.take(label, spot).write(group, colour)
