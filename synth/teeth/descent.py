@@ -8,7 +8,7 @@ from math import inf, log
 from typing import NamedTuple
 
 from enumerators.tooth_conditions import ToothCondition
-from evaluators.assembly import assembly_checks
+from evaluators.assembly import assembly_checks, spans
 from evaluators.limits import Breach
 from geartrain.model import Gearbox
 from synth.teeth.model import wheels
@@ -66,10 +66,12 @@ class Descent:
         # Conditions can leave so few teeth that the tangent's own error decides between the best of them.
         thorough = bool(self.conditions or self.fitted.meshes)
 
-        def ask(question: Question, tangent: Tangent, best: Trial | None) -> None:
+        def ask(tangent: Tangent, reach: float, best: Trial | None) -> Question:
+            question = self._question(tangent, reach, self.workshop)
             ceiling = None if best is None else best.misfit * (1 + _TANGENT_ERROR * thorough)
             worst_gear = self.aim.criterion == "worst-gear"
             (question.least_worst if worst_gear else question.least_norm)(tangent.residuals, ceiling)
+            return question
 
         def allowed(best: Trial | None) -> float:
             added = inf if best is None else best.misfit - of_fit
@@ -83,28 +85,35 @@ class Descent:
     def smallest(self, start: Trial, max_error: float) -> Trial:
         """The aim's misfit must be the plain error."""
 
-        def ask(question: Question, tangent: Tangent, best: Trial | None) -> None:
+        def ask(tangent: Tangent, reach: float, best: Trial | None) -> Question:
+            largest = max((span.length[1] for span in spans(tangent.gearbox) if span.length), default=None)
+            question = self._question(tangent, reach, replace(self.workshop, largest_sum=largest))
             question.bound_norm(tangent.residuals, max_error * (1 - _TANGENT_ERROR))
             question.smallest((best or start).size)
+            return question
 
         return self._descend(start, 1, ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
+
+    def _question(self, tangent: Tangent, reach: float, workshop: Workshop) -> Question:
+        question = Question(tangent.gearbox, workshop, self.conditions, reach)
+        question.keep_margins(tangent.margins)
+        question.exclude(self._seen)
+        return question
 
     def _descend(
         self,
         best: Trial | None,
         level: int,
-        ask: Callable[[Question, Tangent, Trial | None], None],
+        ask: Callable[[Tangent, float, Trial | None], Question],
         score: Callable[[Trial], float],
         allowed: Callable[[Trial | None], float],
     ) -> Trial | None:
         tangent = self.aim.tangent(best.gearbox if best else self.fitted)
-        effort, misses = self.workshop.options.effort, 0
+        effort, misses, stalls = self.workshop.options.effort, 0, 0
         while level <= (_TRUSTED if best else len(_REACHES) - 1) and self._work < effort * allowed(best):
-            question = Question(tangent.gearbox, self.workshop, self.conditions, _REACHES[level])
-            question.keep_margins(tangent.margins)
-            question.exclude(self._seen)
-            ask(question, tangent, best)
-            outcome = question.solve(self.seed + len(self._seen), effort * _ONE_RUN)
+            question = ask(tangent, _REACHES[level], best)
+            outcome = question.solve(self.seed + len(self._seen) + misses, effort * _ONE_RUN * (1 + stalls))
+            stalls += not outcome.complete and not outcome.proposals
             self._work += outcome.work
             trials = list(self._judged(outcome.proposals))
             lawful = min((trial for trial in trials if not trial.breaches), key=score, default=None)
@@ -119,7 +128,8 @@ class Descent:
             if trials and best is None:
                 tangent = self.aim.tangent(trials[-1].gearbox)
             misses += 1
-            if not outcome.proposals or misses >= _PATIENCE:
+            # A run that ends empty-handed for want of time is repeated with more: a wider one is no easier.
+            if (outcome.complete and not outcome.proposals) or misses >= _PATIENCE:
                 level, misses = level + 1, 0
         return best
 

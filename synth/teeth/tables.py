@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import islice
 from math import ceil, exp, gcd
 
@@ -32,7 +33,9 @@ def table(part: GearPart, workshop: Workshop, reach: float | None, *, conditione
     """
     couples = workshop.couples(*window(part, workshop, reach))
     if isinstance(part, Planetary):
-        sets = (each for each in couples if planets_for(*each, part.double_pinion, workshop))
+        # The cache of sets serves every search whose workshop differs only for pairs.
+        for_sets = replace(workshop, largest_sum=None)
+        sets = (each for each in couples if planets_for(*each, part.double_pinion, for_sets))
         if conditioned:
             return list(sets)
         if reach is None:
@@ -52,5 +55,7 @@ def table(part: GearPart, workshop: Workshop, reach: float | None, *, conditione
         smallest = (each for each in couples if min(each) - min(each) // gcd(*each) < fewest)
         return sorted(smallest, key=sum)[:_SAMPLE]
     # Every pair is sampled at the same tooth sums, so that pairs on the same axes still meet.
-    stride = max(1, min(ceil(reach * (most**2 - fewest**2) / _SAMPLE), (most - fewest) // 5))
-    return [each for each in couples if sum(each) % stride == 0]
+    longest = min(2 * most, workshop.largest_sum or 2 * most)
+    stride = ceil(reach * (longest**2 / 4 - fewest**2) / _SAMPLE)
+    stride = max(1, min(stride, (longest - 2 * fewest) // 10))
+    return [each for each in couples if sum(each) <= longest and sum(each) % stride == 0]

@@ -29,6 +29,8 @@ class Workshop:
     options: TeethOptions
     waived: frozenset[str] = frozenset()
     """Conditions switched off, to find the one that no teeth can meet."""
+    largest_sum: int | None = None
+    """Of a pair's teeth. A search for small teeth spends its tables on those below it."""
 
     @cached_property
     def allowances(self) -> Allowances:
