@@ -93,6 +93,8 @@ class Tie:
     denominator: Terms
     low: float = 1.0
     high: float = 1.0
+    soft: bool = False
+    """It only settles what the target leaves open, and gives way if it costs accuracy or breaks a limit."""
 
     def value(self, ratios: Mapping[str, float]) -> float:
         above, below = (

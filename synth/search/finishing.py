@@ -28,6 +28,8 @@ _MOST_REAL_SCHEMES = 500
 _SPARE = 1.25
 """Teeth change the order a little, so more designs get them than are kept."""
 
+_NOISE = 1e-4
+
 _MOST_TRIES = 6
 """Designs that get teeth, for each one to keep."""
 
@@ -88,9 +90,19 @@ def polish_lead(spec: Spec, lead: Lead) -> list[Finalist]:
         geared = with_gears(gearbox, scheme.skeleton, lead.gears, len(spec.series.forward))
         if brief.limits.max_shift_changes and not gearbox.gears:
             geared = with_least_padding(geared, brief.limits.max_shift_changes)
-        if polished := polish(design_of(scheme, trimmed(geared)), brief, objective):
-            found.append(_judged(spec, polished, scheme.id))
+        design = design_of(scheme, trimmed(geared))
+        firm = tuple(tie for tie in design.ties if not tie.soft)
+        designs = [design] if firm == design.ties else [design, replace(design, ties=firm)]
+        polished = (polish(each, brief, objective) for each in designs)
+        if options := [_judged(spec, each, scheme.id) for each in polished if each]:
+            found.append(options[-1] if _is_better(options[-1], options[0]) else options[0])
     return found
+
+
+def _is_better(one: Finalist, other: Finalist) -> bool:
+    """Whether it keeps more of the limits, or as many with a misfit that is less by more than noise."""
+    gain = (other.figures["misfit"] or 0.0) - (one.figures["misfit"] or 0.0)
+    return (len(one.faults), _NOISE) < (len(other.faults), gain)
 
 
 def _rank_score(spec: Spec, evaluation: Evaluation) -> float:

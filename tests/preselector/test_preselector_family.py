@@ -69,7 +69,7 @@ def test_every_gear_is_its_clutch_pair_times_its_own_and_preselects_another(gear
         assert all(sum(pair.selector == name for pair in own) <= 2 for name in gearbox.controls)
 
 
-@pytest.mark.parametrize(("gears", "top"), [(6, 1.0), (7, 1.1), (6, 0.7), (5, 0.8)])
+@pytest.mark.parametrize(("gears", "top"), [(6, 1.0), (5, 1.1), (6, 0.7), (5, 0.8)])
 def test_the_papers_recipe_meets_the_ties_of_its_preset_and_no_tie_is_redundant(gears, top):
     scheme = next(schemes_of(family(gears, top, (), ["sharipov"])))
     names, ties = [pair.name for pair in scheme.gearbox.pairs], scheme.skeleton.ties

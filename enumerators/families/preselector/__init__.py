@@ -148,8 +148,8 @@ class Preselector(Family[PreselectorSpace]):
             )
         if ratios.narrow_split and not self.space.clutch_ratio:
             yield (
-                f"The clutch pairs are kept near a ratio of {ratios.narrow_split:.2f}, which makes the box "
-                "narrowest. Set [space] clutch_ratio to choose otherwise."
+                f"Where the limits allow, the clutch pairs stay near a ratio of {ratios.narrow_split:.2f}, "
+                "for a narrow box. Set [space] clutch_ratio to choose otherwise."
             )
 
 

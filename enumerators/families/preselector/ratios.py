@@ -19,6 +19,7 @@ _LEEWAY = 1.03
 _MARGIN = 1.15
 """Kept from the bounds by the narrow split, so that it costs no accuracy."""
 _SPLITS = 241
+_INSIDE = 0.99
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,20 @@ class Ratios:
         slope = np.polyfit(np.arange(count), np.log(self.series.forward), 1, w=weights)[0]
         return float(np.exp(-slope))
 
+    @cached_property
+    def ruled_step(self) -> float:
+        """q, cut down to what the bounds allow, so that the step rules give a poor design and not none."""
+        most = self.pair_ratio ** (1 if self.applies("direct-even-clutch") else 2)
+        steps = (self.plan.forward - (self.plan.sharing != "2-3")) // 2 * 2
+        if steps and self.applies("synchroniser-step"):
+            least = TOP_RATIO[0] if self.applies("top-gear-ratio") else 1 / self.pair_ratio
+            most = min(most, (self.pair_ratio / least) ** (1 / steps))
+        return min(self.step, most**_INSIDE)
+
     @property
     def clutch_step(self) -> float:
         """The odd clutch ratio over the even. Where gears 2 and 3 share, the odd one is the faster."""
-        return 1 / self.step if self.plan.sharing == "2-3" else self.step
+        return 1 / self.ruled_step if self.plan.sharing == "2-3" else self.ruled_step
 
     def applies(self, rule: str) -> bool:
         """Whether a rule is in force, and speaks of this top gear."""
@@ -105,7 +116,7 @@ class Ratios:
             twin = dict(self.plan.shared)
             for gear in range(count - 2):
                 if not (gear - 1 in twin and gear + 1 in twin):
-                    yield _quotient("synchroniser-step", pairs[gear], pairs[gear + 2], self.step**2)
+                    yield _quotient("synchroniser-step", pairs[gear], pairs[gear + 2], self.ruled_step**2)
         if self.applies("top-gear-ratio"):
             yield Tie("top-gear-ratio", {(pairs[count - 1],): -1}, {(): 1}, *TOP_RATIO)
         if self.applies("direct-even-clutch"):
@@ -116,12 +127,13 @@ class Ratios:
         odd, even = self.plan.drives
         if split := self.narrow_split:
             low, high = (split / _LEEWAY) ** 2, (split * _LEEWAY) ** 2
-            yield Tie("narrow split", {(odd, even): 1}, {(): 1}, low, high)
+            yield Tie("narrow split", {(odd, even): 1}, {(): 1}, low, high, soft=True)
         split = split or self.ruled_split
         roomy = split and self.pair_ratio_for(split) * _MARGIN <= self.pair_ratio
         if roomy and not self.plan.shared and not self.applies("clutch-step"):
-            yield _quotient("narrow split", odd, even, self.clutch_step, _LEEWAY)
+            low, high = self.clutch_step / _LEEWAY, self.clutch_step * _LEEWAY
+            yield Tie("narrow split", {(odd,): 1}, {(even,): 1}, low, high, soft=True)
 
 
-def _quotient(name: str, above: str, below: str, value: float, leeway: float = 1.0) -> Tie:
-    return Tie(name, {(above,): 1}, {(below,): 1}, value / leeway, value * leeway)
+def _quotient(name: str, above: str, below: str, value: float) -> Tie:
+    return Tie(name, {(above,): 1}, {(below,): 1}, value, value)
