@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from math import ceil
 from typing import Any, Protocol, TypeVar
 
+from enumerators.scheme import Scheme
 from evaluators.evaluation import Evaluation, evaluate
 from evaluators.limits import breaches
+from geartrain.errors import InputError
 from geartrain.gearbox_file import format_gearbox, parse_gearbox
 from geartrain.model import Gearbox
 from synth.fitting.design import design_of, trimmed, with_gears, with_least_padding
@@ -82,21 +85,28 @@ def _judged(spec: Spec, gearbox: Gearbox, scheme: str) -> Finalist:
 
 def polish_lead(spec: Spec, lead: Lead) -> list[Finalist]:
     """Each real design behind a lead, at its best within the limits."""
-    brief, found = spec.brief, []
-    objective = None
+    found = []
+    for scheme, gearbox in islice(accepted_schemes(spec, lead), _MOST_REAL_SCHEMES):
+        # Where two sets have the same k a gear may be 0 / 0, which single precision does not see.
+        with suppress(InputError):
+            if options := _polished(spec, lead, scheme, gearbox):
+                found.append(options[-1] if _is_better(options[-1], options[0]) else options[0])
+    return found
+
+
+def _polished(spec: Spec, lead: Lead, scheme: Scheme, gearbox: Gearbox) -> list[Finalist]:
+    """One real scheme with all its ties, and without those that are soft."""
+    brief, objective = spec.brief, None
     if not spec.ranking.is_by_fit and (brief.limits.max_error is not None or "error" in spec.ranking.weights):
         objective = partial(_rank_score, spec)
-    for scheme, gearbox in islice(accepted_schemes(spec, lead), _MOST_REAL_SCHEMES):
-        geared = with_gears(gearbox, scheme.skeleton, lead.gears, len(spec.series.forward))
-        if brief.limits.max_shift_changes and not gearbox.gears:
-            geared = with_least_padding(geared, brief.limits.max_shift_changes)
-        design = design_of(scheme, trimmed(geared))
-        firm = tuple(tie for tie in design.ties if not tie.soft)
-        designs = [design] if firm == design.ties else [design, replace(design, ties=firm)]
-        polished = (polish(each, brief, objective) for each in designs)
-        if options := [_judged(spec, each, scheme.id) for each in polished if each]:
-            found.append(options[-1] if _is_better(options[-1], options[0]) else options[0])
-    return found
+    geared = with_gears(gearbox, scheme.skeleton, lead.gears, len(spec.series.forward))
+    if brief.limits.max_shift_changes and not gearbox.gears:
+        geared = with_least_padding(geared, brief.limits.max_shift_changes)
+    design = design_of(scheme, trimmed(geared))
+    firm = tuple(tie for tie in design.ties if not tie.soft)
+    designs = [design] if firm == design.ties else [design, replace(design, ties=firm)]
+    polished = (polish(each, brief, objective) for each in designs)
+    return [_judged(spec, each, scheme.id) for each in polished if each]
 
 
 def _is_better(one: Finalist, other: Finalist) -> bool:
