@@ -116,7 +116,7 @@ class _Drawing:
                 row: edges[row] + self._gap(row, self.sections[row].columns.index(c) - 1)
                 for row, c in own.items()
             }
-            x = max(starts.values())
+            x = max(starts.values(), default=0)  # A brake on a ring has no column.
             for row, column in own.items():
                 is_tall = at not in banks and self._reach(row, column) > _NEAREST / 2
                 facing = [edge + 2 * _ASIDE for other, edge in enumerate(tall_edges) if abs(other - row) == 1]
