@@ -19,6 +19,7 @@ from enumerators.families.umdm.module import CLUTCHED_LINKS, EXTENSIONS, LINKS, 
 from enumerators.families.umdm.rules import EQUAL_SUMS, RULES, SHARED_GEARS
 from enumerators.families.umdm.signs import flipping, signs
 from enumerators.families.umdm.teeth import Toothing, reachable_ranges
+from enumerators.families.umdm.ties import ties
 from enumerators.family import Exhibit, Family, Outline, Space
 from enumerators.scheme import Choice, Form, Skeleton, every_variant, planetary_forms
 from enumerators.tooth_conditions import ToothCondition
@@ -102,7 +103,7 @@ class UmdmFamily(Family[UmdmSpace]):
             choices,
             every_variant(choices),
             kits=np.array([sum(1 << bit for bit in kit) for kit in kits], dtype=np.int64),
-            ties=self._toothing.ties(),
+            ties=ties(self._toothing),
             traits={"input": drive if drive in LINKS else "/".join(CLUTCHED_LINKS), "output": output},
         )
 

@@ -13,6 +13,7 @@ from geartrain.model import HOUSING, Brake, Clutch, Gearbox, Mesh, Part, Planeta
 Link = Literal["1", "4", "5", "6", "7", "8"]
 LINKS: tuple[Link, ...] = get_args(Link)
 CARRIER = "5"
+PLANETS = 3
 
 CLUTCHED_LINKS = ("1", CARRIER)
 """The two that the paper's extension drives through input clutches."""

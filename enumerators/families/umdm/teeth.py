@@ -10,17 +10,14 @@ from math import pi, sin
 
 import numpy as np
 
-from enumerators.families.umdm.module import MESHES
+from enumerators.families.umdm.module import MESHES, PLANETS
 from enumerators.families.umdm.rules import EQUAL_SUMS, SHARED_GEARS
-from enumerators.scheme import Tie
 from enumerators.tooth_conditions import Role, ToothCondition, Wheel
 from evaluators.assembly import geometry
 from evaluators.assembly.geometry import TIP_GAP
 from geartrain.errors import InputError
 from geartrain.model import Gearbox
 from geartrain.solver import Floats
-
-PLANETS = 3
 
 _GEARS = ("1", "2", "2'", "3", "3'", "4", "6", "7", "8")
 _ROLES: tuple[Role, Role] = ("first", "second")
@@ -65,28 +62,6 @@ class Toothing:
             yield from ((EQUAL_SUMS, _less(orbit, _LINK)) for orbit in (*_FIRST_ORBIT, *_SECOND_ORBIT))
         if self.shared_gears:
             yield from ((SHARED_GEARS, terms) for terms in _SHARED)
-
-    def ties(self) -> tuple[Tie, ...]:
-        """Coaxiality, the rules and the tooth bounds, as conditions on the six mesh ratios."""
-        a, b, c, d, e, f = MESHES
-        ties = [
-            Tie("z6 = z1 + 2 z2", {(): 1, (a,): -2}, {(a, b): -1}),
-            Tie("z8 = z4 + 2 z3′", {(): 2, (f,): -1}, {(e,): 1}),
-        ]
-        if self.shared_gears:
-            ties.append(Tie(SHARED_GEARS, {(a, c): 1}, {(): 1}))
-        if self.shared_gears or self.equal_sums:
-            orbit_over_link = {(c,): 1.0, (c, d): -1.0}, {(): 1.0, (c,): -1.0}
-            ties.append(Tie("planet orbits", *orbit_over_link, 1.0, 1.0 if self.equal_sums else 2.0))
-        # Planet 3–3′ has one orbit, so z3′ / z3 = (d − 1) / (e − 1): the planes cannot be scaled apart.
-        ring_7: dict[tuple[str, ...], float] = {(d, e): 1, (d,): -1}
-        ring_8: dict[tuple[str, ...], float] = {(c, e): 1, (c, d, e): -1}
-        return (
-            *ties,
-            Tie("z7 / z3′", ring_7, {(d,): 1, (): -1}, *self.quotient("7", "3'")),
-            Tie("z7 / z4", ring_7, {(f,): 1, (d, f): -1}, *self.quotient("7", "4")),
-            Tie("z8 / z2′", ring_8, {(e,): 1, (): -1}, *self.quotient("8", "2'")),
-        )
 
     def quotient(self, above: str, below: str) -> tuple[float, float]:
         """The least and the most of one tooth count over another, were teeth continuous."""
