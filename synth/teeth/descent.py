@@ -11,7 +11,7 @@ from enumerators.tooth_conditions import ToothCondition
 from evaluators.assembly import assembly_checks, spans
 from evaluators.limits import Breach
 from geartrain.model import Gearbox
-from synth.teeth.model import wheels
+from synth.teeth.model import LOG_SCALE, wheels
 from synth.teeth.proposals import Proposal, Question, Teeth, cut
 from synth.teeth.tangent import Aim, Tangent
 from synth.teeth.workshop import Workshop
@@ -32,7 +32,7 @@ _TOO_FAR = 0.003
 """Misfit added to the fit's: little enough to stop at once, and too much to stop at the usual work."""
 
 _TANGENT_ERROR = 0.01
-"""Teeth that the tangent puts within this share of the best misfit are worth an exact look."""
+"""The share of a misfit by which a tangent may be wrong."""
 
 _EDGE = 0.7
 _PATIENCE = 3
@@ -68,7 +68,7 @@ class Descent:
 
         def ask(tangent: Tangent, reach: float, best: Trial | None) -> Question:
             question = self._question(tangent, reach, self.workshop)
-            ceiling = None if best is None else best.misfit * (1 + _TANGENT_ERROR * thorough)
+            ceiling = best and best.misfit + thorough * _doubt(best.misfit, of_fit)
             worst_gear = self.aim.criterion == "worst-gear"
             (question.least_worst if worst_gear else question.least_norm)(tangent.residuals, ceiling)
             return question
@@ -165,6 +165,14 @@ class Descent:
     def towards(self, aim: Aim) -> Descent:
         """A fresh search of the same gearbox."""
         return replace(self, aim=aim, nearest=None, _work=0.0, _seen=set())
+
+
+def _doubt(best: float, of_fit: float) -> float:
+    """How much worse than the best a tangent may show teeth that are in truth better.
+
+    Such teeth lie as near the fit as the best do, so the doubt shrinks with what those add to its misfit.
+    """
+    return min(_TANGENT_ERROR * best, 2 * abs(best - of_fit) + 3 / LOG_SCALE)
 
 
 def _step(start: Gearbox, end: Gearbox) -> float:
