@@ -43,7 +43,7 @@ class Series:
         shares: Floats = weights / weights.sum()
         return shares
 
-    def admits(self, ratios: Sequence[float]) -> bool:
+    def admits(self, ratios: Sequence[float] | Floats) -> bool:
         """Whether these gears, forward then reverse, turn the ways that the series asks."""
         return len(ratios) == len(self.ratios) and any(
             all(sense * got * wanted > 0 for got, wanted in zip(ratios, self.ratios, strict=True))

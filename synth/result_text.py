@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from evaluators.metrics import METRICS
 from synth.results import Miss, Result
 from synth.run_folder import NEAREST_MISS
 from synth.terminal import figure, note, say, show_table
@@ -33,7 +34,9 @@ def show_result(result: Result, folder: Path) -> None:
 
 
 def _show_candidates(result: Result) -> None:
-    metrics = [result.metrics[name] for name in dict.fromkeys((*result.ranking.weights, *_SHOWN))]
+    figures = result.candidates[0].metrics
+    own = [name for name in result.metrics if name not in (*METRICS, "misfit") and figures[name] is not None]
+    metrics = [result.metrics[name] for name in dict.fromkeys((*result.ranking.weights, *_SHOWN, *own))]
     rows = [
         (
             f"{each.rank}{'*' if each.pareto else ' '}",

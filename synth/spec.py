@@ -174,7 +174,7 @@ def _limits(file: _File, family: Family[Any]) -> tuple[Limits, dict[str, float]]
     limits = validate(Limits, given, ["limits"])
     if limits.max_backflow is not None and not family.has_selectable_pairs:
         raise InputError(
-            f"[limits] max_backflow: the {family.space.family} family has no selectable pairs for power to run "
-            "back through. Limit max_circulation instead."
+            f"[limits] max_backflow: the {family.space.family} family has no selectable pairs for power to "
+            "run back through. Limit max_circulation instead."
         )
     return limits, ceilings

@@ -1,1 +1,1 @@
-"""The one fitter: a skeleton's equations as polynomials, the kernel's search on them, and the final polish."""
+"""The one fitter: a skeleton's equations as polynomials, the kernel's search on them, and the polish."""

@@ -33,7 +33,7 @@ NO_FIT = 100.0
 
 
 class Questions(NamedTuple):
-    """Each asks for the best fit of a kit (its mask) and a variant (its row), forward ratios having one sign."""
+    """Each asks for the best fit of a kit (its mask) and a variant (its row), turning one way."""
 
     kit: tables.Ints
     variant: tables.Ints
@@ -79,9 +79,9 @@ class Fitter:
             packing.pack_engagements(found, skeleton, numbers),
             packing.pack_ties(skeleton, numbers),
             packing.pack_aim(skeleton.gearbox, brief),
-            tables.Variants(*packing.pack_intervals(skeleton, self._rows, brief), usable, reach),
+            tables.Variants._make([*packing.pack_intervals(skeleton, self._rows, brief), usable, reach]),
         )
-        parameters = self.setting.variants.low.shape[1]
+        self.parameters = parameters = self.setting.variants.low.shape[1]
         nodes = self._most_nodes(np.unique(questions.kit))
         loads = max((len(each.loads) for each in found), default=0)
         self._work = tables.work_for(
@@ -112,7 +112,7 @@ class Fitter:
         every = int(np.bitwise_or.reduce(self.skeleton.kits))
         for usable, row in zip(self.setting.variants.usable, self._rows.tolist(), strict=True):
             if scheme := next(self.skeleton.schemes(every, row), None):
-                for column in np.flatnonzero(usable):
+                for column in np.flatnonzero(usable).tolist():
                     usable[column] = all(test(scheme, found[column].state) for test in tests)
 
     def fit(
@@ -127,7 +127,7 @@ class Fitter:
 
         `hints` has a row of points for each question, which are among its starts.
         """
-        count, parameters = len(questions.kit), self.setting.variants.low.shape[1]
+        count, parameters = len(questions.kit), self.parameters
         asked = tables.Questions(
             questions.kit,
             np.searchsorted(self._rows, questions.variant),
@@ -167,7 +167,7 @@ def _corner_bits(quotients: Sequence[Quotient], parameters: int) -> tables.Ints:
 
 @cache
 def compile_kernel() -> None:
-    """Load the kernel from its cache, or compile it and fill that, by fitting the smallest gearbox there is."""
+    """Load the kernel from its cache or compile it, by fitting the smallest gearbox there is."""
     pair = Pair("pair", ("in", "out"), -2.0)
     choices = (((Form.sized(pair, 1, 3),),),)
     skeleton = Skeleton(

@@ -1,4 +1,4 @@
-"""Each parameter's interval as the kernel needs it: its logarithmic bounds, and curves of loss and planet speed."""
+"""A parameter's interval for the kernel: its logarithmic bounds, and curves of loss and planet speed."""
 
 from functools import lru_cache
 from math import copysign, log
@@ -50,7 +50,7 @@ def interval(choice: Choice, role_free: Equation, losses: Losses) -> Interval:
 
 
 def _loss_and_whirl(form: Form, role_free: Equation, ratio: float, losses: Losses) -> tuple[float, float]:
-    """Per unit of the role-free equation's rolling power, and of its second shaft's speed against its carrier."""
+    """Per unit of the role-free equation's rolling power, and of its second shaft's relative speed."""
     speed = {role_free.carrier: 0.0, role_free.second: 1.0, role_free.first: ratio}
     part, loss = form.part, -log(losses.basic_efficiency(form.part))
     if not isinstance(part, Planetary):

@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geartrain.errors import InputError
 from geartrain.model import HOUSING, Gearbox, GearPart, Pair, Part
@@ -40,7 +41,7 @@ def _settings(number: int) -> tuple[float, float]:
 
 
 def generic(gearbox: Gearbox) -> Gearbox:
-    """The gearbox with ratios that have nothing in common, so that its states are those of almost all ratios."""
+    """With ratios that have nothing in common, so that its states are those of almost all ratios."""
     parts = enumerate(gearbox.gear_parts)
     return gearbox.with_ratios({part.name: _settings(number)[0] for number, part in parts})
 
@@ -100,7 +101,7 @@ class ClosedForm:
         numbers = [self.equations.numbers[name] for name in self.working if name in self.equations.numbers]
         if len(numbers) > MOST_IN_ONE_STATE:
             raise InputError(
-                f"{len(numbers)} sets, pairs and meshes work in one state. A fit takes up to {MOST_IN_ONE_STATE}."
+                f"{len(numbers)} sets, pairs or meshes work in one state. The most is {MOST_IN_ONE_STATE}."
             )
         return numbers
 
@@ -184,7 +185,7 @@ def _slips_on_second(pair: Pair) -> bool:
     return pair.selector_shaft == pair.shafts[1]
 
 
-def _polynomial(coefficients: Sequence[int], numbers: Sequence[int]) -> Polynomial:
+def _polynomial(coefficients: NDArray[np.int64], numbers: Sequence[int]) -> Polynomial:
     terms = (
         (float(coefficients[corner]), tuple(sorted(n for bit, n in enumerate(numbers) if corner >> bit & 1)))
         for corner in np.flatnonzero(coefficients).tolist()

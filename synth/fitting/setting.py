@@ -52,12 +52,13 @@ def engagements(skeleton: Skeleton, elements: int, brief: Brief) -> list[Engagem
         if brief.limits.max_shift_changes is not None:
             padded = {frozenset(each): (each, state) for state in states for each in solver.paddings(state)}
             found += padded.values()
+    unknown = skeleton.elements(~elements | skeleton.movable)
     equations, result = Equations(whole), []
     for engaged, state in found:
         form = equations.state(engaged)
         ratio = _with_final_drive(form.ratio(), len(whole.gear_parts), brief)
         flows = _flows(form, whole) if brief.forbids_backflow else ()
-        loads = _loads(form, whole, absent, brief) if brief.limits_loads else ()
+        loads = _loads(form, whole, unknown, brief) if brief.limits_loads else ()
         result.append(Engagement(engaged, state, ratio, tuple(flows), tuple(loads)))
     return result
 
@@ -81,14 +82,15 @@ def _flows(form: ClosedForm, gearbox: Gearbox) -> Iterator[tuple[Quotient, Quoti
             yield torque, speed
 
 
-def _loads(form: ClosedForm, gearbox: Gearbox, absent: Sequence[str], brief: Brief) -> Iterator[Load]:
+def _loads(form: ClosedForm, gearbox: Gearbox, unknown: Sequence[str], brief: Brief) -> Iterator[Load]:
+    """Those that a limit holds for, but for elements that are absent or whose place is not settled."""
     limits, numbers = brief.limits, form.equations.numbers
     every = limits.max_loading is not None
     for each in gearbox.planetaries if every or limits.max_planet_speed is not None else ():
         if form.torque(each.name) and (speed := form.speed(each.ring, each.carrier)):
             yield Load(speed, tables.PLANET, numbers[each.name])
     for bit, element in enumerate(gearbox.shift_elements):
-        if element.name in absent:
+        if element.name in unknown:
             continue
         if (every or limits.max_element_torque is not None) and (torque := form.torque(element.name)):
             if isinstance(element, Pair) and element.selector_shaft == element.shafts[1]:
@@ -194,7 +196,8 @@ def pack_aim(gearbox: Gearbox, brief: Brief) -> tables.Aim:
         max_shift_changes=limits.max_shift_changes or -1,
         pairs=sum(1 << number for number, counts in enumerate(selectable) if counts),
         max_backflow=float(min(backflows, default=inf)),
-        max_loss=-log(limits.min_efficiency) if limits.min_efficiency else inf,
+        # The kernel knows losses to first order only. This bound errs towards keeping a design.
+        max_loss=1 / limits.min_efficiency - 1 if limits.min_efficiency else inf,
         max_loads=_singles([inf if limit is None else log(max(limit, 1e-3)) for limit in loads]),
         max_loading=max(limits.max_loading, 1e-3)
         if limits.max_loading is not None and first_gear > 1

@@ -3,7 +3,7 @@
 from synth.kernel.lanes import Block, Lanes, bits, clamp, compiled, inlined, maximum, minimum, spread, where
 from synth.kernel.tables import Variants, Work
 
-_LONGEST_STEP = 0.7
+_LONGEST_STEP = 1.0
 _STEEPEST = 1e3
 """Derivatives are cut to this near a pole, where they say nothing useful."""
 

@@ -52,7 +52,7 @@ def inlined(function: F) -> F:
 
 
 class Block:
-    """An array of `Lanes`. In the kernel, `block[i]` is all the lanes of an entry and `block[i, 3]` is one."""
+    """An array of `Lanes`: `block[i]` is all the lanes of an entry, and `block[i, 3]` is one of them."""
 
     def __init__(self, *shape: int) -> None:
         size = int(np.prod(shape)) * WIDTH
@@ -60,6 +60,12 @@ class Block:
         skip = -memory.ctypes.data % _ALIGNMENT // 4
         self.values = memory[skip : skip + size].reshape(*shape, WIDTH)
         self.address, self.stride = self.values.ctypes.data, shape[-1]
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> Lanes:
+        return self.values[index]
+
+    def __setitem__(self, index: int | tuple[int, ...], value: Lanes) -> None:
+        self.values[index] = value
 
 
 class _Vector(types.Type):  # type: ignore[misc]

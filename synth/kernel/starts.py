@@ -10,12 +10,19 @@ from synth.kernel.matching import build_network, build_shifts
 from synth.kernel.proofs import least_cost, side_of
 from synth.kernel.tables import Answers, Question, Questions, Setting, Work
 
-_STEPS = 7
+_STEPS = 6
+
 _EPOCH = 8
-"""Batches from one fresh scatter to the next."""
-_REDRAW = 2.0
-_JITTER = 0.1
+"""Batches from one fresh scatter to the next. Those between them mutate the best points since."""
+
 _ELITE = 8
+"""Lanes that mutate the best point of all. The others take the better of their own and a random lane's."""
+
+_REDRAWN = 2.0
+"""How many parameters a mutation draws again, on average."""
+
+_JITTER = 0.1
+"""How far it moves the others, as a share of their intervals."""
 
 
 @inlined
@@ -82,7 +89,7 @@ def _scatter(variant: int, setting: Setting, work: Work) -> None:
 
 @compiled
 def _mutate(variant: int, setting: Setting, work: Work) -> None:
-    """Start near the best points so far, with a few parameters drawn again. Good optima have good neighbours."""
+    """Start near the best points so far: good optima have good neighbours. Lane 0 refines the best."""
     low, high = setting.variants.low, setting.variants.high
     parameters, elite = low.shape[1], _best_lane(work)
     for lane in range(WIDTH):
@@ -93,14 +100,10 @@ def _mutate(variant: int, setting: Setting, work: Work) -> None:
             parent = lane
         for each in range(parameters):
             least, most, point = low[variant, each], high[variant, each], work.best_point[each, parent]
-            if lane:
-                chance = _uniform(work)
-                redrawn = _uniform(work) * parameters < _REDRAW
-                point = (
-                    least + chance * (most - least)
-                    if redrawn
-                    else point + _JITTER * (chance - 0.5) * (most - least)
-                )
+            if lane and _uniform(work) * parameters < _REDRAWN:
+                point = least + _uniform(work) * (most - least)
+            elif lane:
+                point += _JITTER * (_uniform(work) - 0.5) * (most - least)
             work.point[each, lane] = min(max(point, least), most)
 
 

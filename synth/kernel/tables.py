@@ -74,7 +74,7 @@ class Aim(NamedTuple):
     """A mask of the parameters whose backward power counts as backflow."""
     max_backflow: float
     max_loss: float
-    """−ln of the least efficiency."""
+    """The most that the meshes may lose in a forward gear, as a share of the power that is left."""
     max_loads: Singles
     """Logarithms, by kind."""
     max_loading: float

@@ -1,4 +1,4 @@
-"""From the pool to finished designs: polish, teeth, the exact limits, and more leads until `keep` is filled."""
+"""From the pool to finished designs: polish, teeth and the exact limits, until `keep` is filled."""
 
 from __future__ import annotations
 

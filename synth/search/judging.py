@@ -1,4 +1,4 @@
-"""What the spec makes of a lead or a gearbox: its real schemes, its figures, and which designs are the same."""
+"""What a spec makes of a lead or a gearbox: its real schemes, its figures, and its identity."""
 
 from __future__ import annotations
 
@@ -45,7 +45,7 @@ def figures(spec: Spec, evaluation: Evaluation) -> dict[str, float | None]:
 
 
 def lead_figures(spec: Spec, evaluation: Evaluation) -> Figures:
-    """Those of the Pareto front and of the ranking. Sizes that need teeth count as equal until there are teeth."""
+    """Those of the Pareto front and of the ranking. Sizes that need teeth count as equal."""
     found: dict[str, float | None] = {
         "error": error(evaluation.series_ratios, spec.series),
         "parts": part_count(evaluation.gearbox),

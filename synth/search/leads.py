@@ -23,7 +23,7 @@ class Lead:
     point: tuple[float, ...]
     gears: tuple[int, ...]
     figures: Figures | None = None
-    """Some metrics from the plain solver, for a lead that is close enough to count for its other qualities."""
+    """From the plain solver, for a lead that is close enough to count for its other qualities."""
 
     @property
     def used(self) -> int:

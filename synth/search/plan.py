@@ -21,7 +21,7 @@ _TASK_STARTS = 400_000
 """About a second and a half, for twelve gears and no limits on loads."""
 
 _FIRST_WAVE = 4
-"""Tasks. Each wave of the scan is three times the last, and works under the horizon that those before it set."""
+"""Tasks. Each wave of the scan is three times the last, and has the horizon that those before it set."""
 
 _SMALL_SPACE_STARTS = 2_000_000
 """A small space gets this many starts in its screening, or eight times the usual number if that is less."""
@@ -36,7 +36,7 @@ class Stage:
     kind: Literal["scan", "screen", "deepen", "simplify"]
     starts: int
     cycle: int = 0
-    """Cycle 0 is the default effort. Each further one doubles the starts, and is run only to use up `--time`."""
+    """Cycle 0 is the default effort. Each further one doubles the starts, and runs only under `--time`."""
     first_task: int = 0
     size: int = 0
     """How many tasks of the scan it takes, or how many leads it deepens."""
@@ -76,7 +76,7 @@ class Stage:
 
     def _slices(self, spec: Spec) -> Iterator[tuple[str, int, int, int]]:
         last = self.first_task + self.size if self.kind == "scan" else None
-        return islice(_slices(spec, self.starts), self.first_task, last)
+        return islice(slices(spec, self.starts), self.first_task, last)
 
 
 def _task_starts(spec: Spec) -> int:
@@ -88,7 +88,7 @@ def _task_starts(spec: Spec) -> int:
     )
 
 
-def _slices(spec: Spec, starts: int) -> Iterator[tuple[str, int, int, int]]:
+def slices(spec: Spec, starts: int) -> Iterator[tuple[str, int, int, int]]:
     """Each skeleton's key and size, once for each of the parts into which it is cut."""
     room = _task_starts(spec)
     for key, size in spec.family.outlines():
@@ -103,20 +103,23 @@ def _in_batches(starts: float) -> int:
 def stages(spec: Spec) -> Iterator[Stage]:
     """Without end: the scan's waves, then cycle after cycle of screening and deepening."""
     numbers = count()
-    tasks, first, size = sum(1 for _ in _slices(spec, WIDTH)), 0, _FIRST_WAVE
+    tasks, first, size = sum(1 for _ in slices(spec, WIDTH)), 0, _FIRST_WAVE
     while first < tasks:
         yield Stage(next(numbers), "scan", WIDTH, first_task=first, size=size)
         first, size = first + size, 3 * size
 
     usual, space = spec.family.starts, sum(outline.size for outline in spec.family.outlines())
+    leads = max(spec.search.keep, 20)
+    # A first look at the scan's best costs little, and gives both an early answer and a nearer horizon.
+    yield Stage(next(numbers), "deepen", _in_batches(usual * spec.search.effort / 2), size=30 * leads)
     screening = min(max(usual, _SMALL_SPACE_STARTS / max(space, 1)), 8 * usual)
     for cycle in count():
         effort = spec.search.effort * 2**cycle
         if (starts := _in_batches(screening * effort)) > WIDTH:
             yield Stage(next(numbers), "screen", starts, cycle)
-        for depth, (leads, times) in enumerate(_DEEPENING):
-            size = leads * max(spec.search.keep, 20)
+        for depth, (share, times) in enumerate(_DEEPENING):
+            size = share * leads
             yield Stage(next(numbers), "deepen", _in_batches(usual * times * effort), cycle, size=size)
             if spec.family.nested_kits:
                 starts = _in_batches(usual * effort) + depth * WIDTH
-                yield Stage(next(numbers), "simplify", starts, cycle, size=5 * max(spec.search.keep, 20))
+                yield Stage(next(numbers), "simplify", starts, cycle, size=5 * leads)

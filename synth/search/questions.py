@@ -57,7 +57,7 @@ def _asked(spec: Spec, skeleton: Skeleton, admitted: Admitted) -> Questions:
     asked = np.repeat(admitted[:, :, None], len(senses), axis=2)
     mirrors = skeleton.mirrors
     if len(senses) == 2 and mirrors is not None and not any(rule.admits_state for rule in spec.family.rules):
-        # One fit serves a variant and its mirror image. That with fewer idlers wins, then that turning forwards.
+        # One fit serves a variant and its mirror image. Fewer idlers win, and then turning forwards.
         idlers = _idlers(skeleton)
         beaten = (idlers > idlers[mirrors])[:, None] | ((idlers == idlers[mirrors])[:, None] & (senses < 0))
         asked &= ~(admitted[:, mirrors, None] & beaten)

@@ -32,7 +32,7 @@ _MOST_TRIED = 3000
 
 _MEASURED = 16
 _MEASURED_OF_ONE_SIZE = 4
-"""Where only the Pareto front needs figures, they are taken of the best leads, and of the best simple ones."""
+"""Where only the Pareto front needs figures, they are taken of the best leads and the best simple ones."""
 
 _HINTS = 4
 _UNSEEN_LIMITS = ("max_circulation", "max_loading", "max_planet_speed")

@@ -74,7 +74,7 @@ def no_brakes(scheme: Scheme) -> bool:
 
 @RULES.state_rule("one-way-flows")
 def one_way_flows(scheme: Scheme, engaged: tuple[str, ...]) -> bool:
-    """With c3 open a sub-box on the ring uses an idler gear; with c3 closed the engaged gears turn one way."""
+    """With c3 open a ring's sub-box uses an idler gear; with c3 closed the engaged gears turn alike."""
     pairs = [pair for pair in scheme.gearbox.pairs if pair.name in engaged]
     if "c3" in engaged:
         return len({pair.has_idler for pair in pairs}) == 1

@@ -75,7 +75,7 @@ class Structure:
 
 def placements() -> Iterator[Placement]:
     """All 84."""
-    return combinations(sorted(product(*LINKS.values())), 3)
+    return combinations(sorted(product(LINKS["D1"], LINKS["D2"])), 3)
 
 
 def works(placement: Placement) -> bool:
@@ -109,5 +109,5 @@ def structures() -> Mapping[str, Structure]:
         graph = _graph(placement)
         if not any(nx.vf2pp_is_isomorphic(graph, _graph(each.placement), "kind") for each in found):
             found.append(Structure(placement))
-    found.sort(key=lambda each: (-each.mixed_loops, each.name))
+    found.sort(key=lambda each: ("X" in each.name, each.name))
     return {each.name: each for each in found}
