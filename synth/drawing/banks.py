@@ -269,6 +269,10 @@ def _gear(pen: Pen, shaft: str, users: Sequence[Pair], x: float, lane: float, ra
     pen.draw("wheel", (x, root), (x, tip), shaft=owner, parts=names)
     if loose:
         pen.draw("wheel", (x - symbols.HUB, root), (x + symbols.HUB, root), parts=names)
+    elif lane == 0:
+        pen.draw(
+            "hatch", (x - 3.5, -3.5), (x + 3.5, 3.5)
+        )  # With its mirror image, the cross of a fixed gear.
 
 
 def _idler(pen: Pen, pair: Pair, x: float) -> None:

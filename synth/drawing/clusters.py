@@ -63,6 +63,10 @@ class Cluster:
         rings = (("ring", at) for at, plane in enumerate(self.planes) if plane.ring)
         return (*suns, ("carrier", 0), *rings)
 
+    @property
+    def roles(self) -> list[str]:
+        return [role for role, _ in self.central]
+
     @cached_property
     def shafts(self) -> tuple[str, ...]:
         return tuple(
@@ -83,7 +87,7 @@ class Cluster:
 
     def poses(self) -> Iterator[Pose]:
         """One sun and one ring may run out to both sides; the others leave by the side that they are on."""
-        carrier = self.central.index(("carrier", 0))
+        carrier = self.roles.index("carrier")
         for flipped in (False, True)[: len(self.planes)]:
             step = -1 if flipped else 1
             suns, rings = [*range(carrier)][::step], [*range(carrier + 1, len(self.central))][::step]
@@ -102,7 +106,7 @@ class Cluster:
             "carrier": Seat(left, left, right - left, stiffness=CHEEK),
             "ring": Seat(max(highs) + _WEB, None),
         }
-        ports = tuple(seats[role] for role, _ in self.central)
+        ports = tuple(seats[role] for role in self.roles)
         width = sum(map(_width, self.planes))
         return Frame(width, ports, -min(lows), max(highs), self.sun_radius - min(lows), weight=8)
 
@@ -159,7 +163,7 @@ class Cluster:
         if linked is None:
             return None
         if len(xs) == 1:
-            carrier = column.ports[self.central.index(("carrier", 0))]
+            carrier = column.ports[self.roles.index("carrier")]
             return xs[0] + (_TO_CHEEK if carrier.left is None else -_TO_CHEEK)
         onward = 1 if xs[-1] > xs[0] else -1
         return xs[linked] + onward * (-_TO_CHEEK if linked == 0 else _TO_CHEEK)
@@ -201,7 +205,7 @@ def _central(pen: Pen, wheel: Wheel, x: float, lane: float, pitch: float) -> Non
     pen.shaft(wheel.shaft, (x, lane), (x, tip))
     for part in wheel.parts:
         pen.contact(part, wheel.shaft, x, tip)
-    spots = [Spot(*pen.at(x + right * 9, pitch - facing * 7), right) for right in (-1, 1)]
+    spots = [Spot(*pen.at(x + right * 9, pitch - facing * 5), right) for right in (-1, 1)]
     symbols.count(pen, wheel.teeth, wheel.parts[0], spots)
 
 

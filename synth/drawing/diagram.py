@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from evaluators.coaxial import is_coaxial
 from evaluators.evaluation import GearEvaluation
 from geartrain.model import Gearbox
 from synth.drawing import svg
@@ -19,6 +18,7 @@ from synth.drawing.stick import stick_sketch
 
 Kind = Literal["stick", "block"]
 
+_KEY = "S, C and R mark a sun, a carrier and a ring; 1 and 2 a first and a second gear."
 _OVERLAY = svg.markup(svg.group(class_="overlay"))
 
 
@@ -32,12 +32,12 @@ class Diagram:
     _figure: Figure = field(repr=False, compare=False)
 
     @cached_property
-    def _flow_map(self) -> FlowMap:
+    def flow_map(self) -> FlowMap:
         return FlowMap(self._figure)
 
     def overlay(self, gear: GearEvaluation) -> str:
         """A gear's engaged elements and power flow: a group to put in the drawing's `<g class="overlay">`."""
-        return svg.markup(self._flow_map.overlay(gear))
+        return svg.markup(self.flow_map.overlay(gear))
 
     def in_gear(self, gear: GearEvaluation) -> str:
         """The whole document, with one gear shown."""
@@ -48,7 +48,7 @@ def diagram(gearbox: Gearbox) -> Diagram:
     try:
         plan, steps = lay_out(gearbox)
     except NoStickDiagram as reason:
-        note = f"This is a block diagram. The gearbox has no stick diagram here, because {reason}."
+        note = f"This is a block diagram. The gearbox has no stick diagram here, because {reason}. {_KEY}"
         return _finished(gearbox, block_sketch(gearbox), "block", note)
     return _finished(gearbox, stick_sketch(plan, steps), "stick", _note(plan))
 
@@ -65,7 +65,7 @@ def _note(plan: Plan) -> str:
     notes = []
     if plan.hops:
         notes.append("A hop marks lines that cross without touching.")
-        if plan.row_count == 1 and not is_coaxial(plan.gearbox):
+        if plan.row_count == 1 and not Plan(plan.gearbox, plan.rows, (), "radial").is_planar:
             notes.append("Shafts cannot cross, so this gearbox cannot be built on one axis as it stands.")
     if plan.exit == "radial":
         notes.append("The output is drawn as a gear that drives out through the housing.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -32,7 +32,7 @@ class _Branch(NamedTuple):
     """What it is mirrored in, in a full section."""
 
 
-class _Run(NamedTuple):
+class Run(NamedTuple):
     """Power along a branch, from the segment's first point to its second."""
 
     shaft: str
@@ -46,6 +46,7 @@ class FlowMap:
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
+        self.labels = Room(label.box for label in figure.labels)
         sketch = figure.sketch
         self.contacts = {(each.part, each.shaft): each for each in reversed(sketch.contacts)}
         pieces: dict[str, list[tuple[Line, float | None]]] = defaultdict(list)
@@ -59,7 +60,7 @@ class FlowMap:
         }
 
     def overlay(self, gear: GearEvaluation) -> Element:
-        runs = list(self._runs(gear))
+        runs = list(self.runs(gear))
         circling = self._circling(gear, runs)
         group = svg.group(class_="flow", data_gear=gear.name, fill="none", stroke_linecap="round")
         for part, box in self.figure.sketch.lamps:
@@ -77,20 +78,24 @@ class FlowMap:
                     data_part=part,
                 )
         room = self.figure.room.copy()
-        shares: list[tuple[str, list[_Run]]] = []
+        shares: list[tuple[str, list[Run]]] = []
         for colour, hot in ((svg.ACCENT, False), (svg.ALERT, True)):
             own = [run for run in runs if circling.issuperset((run.shaft, p) for p in run.segment) == hot]
             parts = {flow.part for flow in gear.flows if (flow.part in circling) == hot}
             if own or parts:
                 self._trace(group, own, parts, colour)
                 stretches = [*self._webs(gear, parts), *_stretches(own)]
-                _arrows(group, stretches, colour, room)
+                heads = list(_arrows(stretches, self.labels))
+                svg.add(group, "path", class_="arrows", d=svg.path_data(*heads), fill=colour)
+                for head in heads:
+                    room.reserve(Box.around(head))
                 shares += [(colour, stretch) for stretch in stretches]
         for colour, stretch in shares:
             _share(group, stretch, colour, room)
         return group
 
-    def _runs(self, gear: GearEvaluation) -> Iterator[_Run]:
+    def runs(self, gear: GearEvaluation) -> Iterator[Run]:
+        """Every branch that carries power."""
         gearbox, ends = gear.whole.gearbox, self.figure.sketch.ends
         taken: dict[tuple[str, Point], float] = defaultdict(float)
         taken[gearbox.input, ends[gearbox.input]] -= 1
@@ -103,9 +108,9 @@ class FlowMap:
                 power = taken[shaft, far]
                 taken[shaft, near] += power
                 if abs(power) > _NOISE:
-                    yield _Run(shaft, (near, far) if power > 0 else (far, near), axis, abs(power))
+                    yield Run(shaft, (near, far) if power > 0 else (far, near), axis, abs(power))
 
-    def _circling(self, gear: GearEvaluation, runs: Sequence[_Run]) -> set[Hashable]:
+    def _circling(self, gear: GearEvaluation, runs: Sequence[Run]) -> set[Hashable]:
         """The parts, and the points of shafts, from which power comes back round one of the gear's loops."""
         looped = {part for loop in gear.loops for part in loop.parts}
         if not looped:
@@ -119,7 +124,7 @@ class FlowMap:
         rounds = (nodes for nodes in nx.strongly_connected_components(graph) if len(nodes) > 1)
         return {node for nodes in rounds if nodes & looped for node in nodes}
 
-    def _trace(self, group: Element, runs: Sequence[_Run], parts: set[str], colour: str) -> None:
+    def _trace(self, group: Element, runs: Sequence[Run], parts: set[str], colour: str) -> None:
         lines: dict[str, list[Line]] = defaultdict(list)
         for shaft, segment, axis, _ in runs:
             lines[shaft].append(segment)
@@ -133,25 +138,23 @@ class FlowMap:
         ]
         svg.add(group, "path", d="".join(data), stroke=colour, stroke_width=2.3)
 
-    def _webs(self, gear: GearEvaluation, parts: set[str]) -> Iterator[list[_Run]]:
+    def _webs(self, gear: GearEvaluation, parts: set[str]) -> Iterator[list[Run]]:
         """The power through each pair, along the web of a fixed gear."""
         for shaft, part, power in gear.flows:
             if part in parts and (contact := self.contacts.get((part, shaft))) and contact.inward:
                 hub, teeth = contact.inward
-                yield [_Run(shaft, (hub, teeth) if power > 0 else (teeth, hub), None, abs(power))]
+                yield [Run(shaft, (hub, teeth) if power > 0 else (teeth, hub), None, abs(power))]
 
 
-def _arrows(group: Element, stretches: Sequence[Sequence[_Run]], colour: str, room: Room) -> None:
+def _arrows(stretches: Sequence[Sequence[Run]], labels: Room) -> Iterator[Line]:
     """On each stretch's longest branch, and on any other that is long enough to leave a doubt."""
-    heads = []
     for at, run in (each for stretch in stretches for each in enumerate(stretch)):
         if (span := length(run.segment)) >= (70 if at else 14):
             (x1, y1), (x2, y2) = run.segment
-            dx, dy, reach = (x2 - x1) / span, (y2 - y1) / span, (span + _ARROW) / 2
-            heads.append(arrowhead((x1 + dx * reach, y1 + dy * reach), (dx, dy), _ARROW))
-            room.reserve(Box.around(heads[-1]).grown(-1))
-    if heads:
-        svg.add(group, "path", class_="arrows", d=svg.path_data(*heads), fill=colour)
+            dx, dy = (x2 - x1) / span, (y2 - y1) / span
+            reaches = (_ARROW + round((span - _ARROW) * share) for share in (0.5, 0.25, 0.75, 0.05, 0.95))
+            heads = (arrowhead((x1 + dx * reach, y1 + dy * reach), (dx, dy), _ARROW) for reach in reaches)
+            yield from islice((head for head in heads if labels.is_free(Box.around(head))), 1)
 
 
 def _tree(pieces: Sequence[tuple[Line, float | None]], contacts: Sequence[Point]) -> list[_Branch]:
@@ -177,15 +180,15 @@ def _tree(pieces: Sequence[tuple[Line, float | None]], contacts: Sequence[Point]
     ]
 
 
-def _stretches(runs: Sequence[_Run]) -> list[list[_Run]]:
+def _stretches(runs: Sequence[Run]) -> list[list[Run]]:
     """The runs of one shaft that carry the same power, longest first."""
-    same: Mapping[tuple[str, float], list[_Run]] = defaultdict(list)
+    same: Mapping[tuple[str, float], list[Run]] = defaultdict(list)
     for run in sorted(runs, key=lambda run: -length(run.segment)):
         same[run.shaft, round(run.power, 4)].append(run)
     return list(same.values())
 
 
-def _share(group: Element, stretch: Sequence[_Run], colour: str, room: Room) -> None:
+def _share(group: Element, stretch: Sequence[Run], colour: str, room: Room) -> None:
     """A stretch with no room beside it goes without its figure: one that stood apart would mislead."""
     shaft, power = stretch[0].shaft, stretch[0].power
     label = Label((f"{power:.0%}" if power >= 0.005 else "<1%",), "share", shaft=shaft)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from evaluators.coaxial import is_coaxial
@@ -54,6 +55,24 @@ class Plan:
         end = self.gearbox.output if self.exit == "right" else None
         return Problem(tuple(map(self._needs, self.pieces)), tuple(starts), end, self.hops)
 
+    @property
+    def is_planar(self) -> bool:
+        """Of a gearbox on one axis. A train's carrier is drawn leaving at its ends only, so that its suns
+        are neighbours, and its rings too, as if clutches joined them."""
+        box = self.gearbox
+        neighbours = [
+            (one, other)
+            for cluster in self.parts
+            if isinstance(cluster, Cluster)
+            for (role, one), (other_role, other) in pairwise(zip(cluster.roles, cluster.shafts, strict=True))
+            if role == other_role
+        ]
+        if self.exit == "radial":
+            neighbours.append((box.output, HOUSING))
+            box = replace(box, output=box.input)
+        ties = (Clutch(f"\0{at}", shafts) for at, shafts in enumerate(neighbours))
+        return is_coaxial(replace(box, parts=(*box.parts, *ties)))
+
     def _needs(self, piece: Piece) -> tuple[Need, ...]:
         if isinstance(piece, Bank):
             shaft_in = {row: shaft for shaft, row in piece.rows.items()}
@@ -86,15 +105,36 @@ def _reaching(shaft: str) -> Pose:
 
 def lay_out(gearbox: Gearbox) -> tuple[Plan, tuple[Step, ...]]:
     """Raises `NoStickDiagram` for a gearbox that has none."""
-    for plan, beams in _attempts(gearbox):
-        for beam in beams:
-            if steps := sweep(plan.problem, beam):
+    orthodox = _plans(gearbox)
+    other_way_out = [
+        replace(plan, exit="radial" if plan.rows[gearbox.input] == plan.rows[gearbox.output] else "left")
+        for plan in orthodox
+    ]
+    for plans in (orthodox, other_way_out):
+        for plan, beams in _attempts(plans):
+            if steps := _swept(plan, beams):
                 return plan, steps
-    raise NoStickDiagram("no way was found to nest its planetary sets round their axis")
+    hopping = (replace(plan, hops=True) for plan in (*orthodox, other_way_out[-1]))
+    found = [(plan, steps) for plan in hopping if (steps := _swept(plan, _BEAMS))]
+    if not found:
+        raise NoStickDiagram("no way was found to nest its planetary sets round their axis")
+    return min(found, key=lambda each: sum(step.move.hops for step in each[1]))
 
 
-def _attempts(gearbox: Gearbox) -> Iterator[tuple[Plan, tuple[int, ...]]]:
-    """The plans from the most orthodox down, each with the beams that it is worth."""
+def _swept(plan: Plan, beams: Iterable[int]) -> tuple[Step, ...] | None:
+    return next(filter(None, (sweep(plan.problem, beam) for beam in beams)), None)
+
+
+def _attempts(plans: Sequence[Plan]) -> Iterator[tuple[Plan, Iterable[int]]]:
+    """Each plan with the beams that it is worth. On one axis, planarity tells which can succeed."""
+    hopeful = [plan for plan in plans if plan.row_count > 1 or plan.is_planar]
+    yield from ((plan, _BEAMS) for plan in hopeful)
+    if hopeful and (last := hopeful[-1]).row_count == 1:
+        yield last, (beam for beam, most in _LAST_BEAMS.items() if len(last.parts) <= most)
+
+
+def _plans(gearbox: Gearbox) -> list[Plan]:
+    """With the best few choices of rows, each with and without long planets."""
     pairs = pairs_of(gearbox)
     elements = (*map(_as_element, gearbox.clutches), *gearbox.brakes)
     cluster_choices = list(dict.fromkeys(tuple(clusters_of(gearbox, long)) for long in (True, False)))
@@ -107,18 +147,7 @@ def _attempts(gearbox: Gearbox) -> Iterator[tuple[Plan, tuple[int, ...]]]:
         raise NoStickDiagram("its axes cannot be unrolled into rows")
     if len(layouts[0][1]) > _MOST_PIECES:
         raise NoStickDiagram(f"it has more than {_MOST_PIECES} sets, clutches, brakes and groups of pairs")
-    if pairs or is_coaxial(gearbox):
-        for rows, parts in layouts:
-            yield Plan(gearbox, rows, parts), _BEAMS
-        if not pairs:
-            affordable = (beam for beam, most in _LAST_BEAMS.items() if len(layouts[-1][1]) <= most)
-            yield Plan(gearbox, *layouts[-1]), tuple(affordable)
-    for rows, parts in layouts:
-        apart = rows[gearbox.input] != rows[gearbox.output]
-        yield Plan(gearbox, rows, parts, "left" if apart else "radial"), _BEAMS
-    for rows, parts in layouts:
-        yield Plan(gearbox, rows, parts, hops=True), _BEAMS
-    yield Plan(gearbox, *layouts[-1], "radial", hops=True), _BEAMS
+    return [Plan(gearbox, *layout) for layout in layouts]
 
 
 def _as_element(part: Clutch) -> Clutch | Brake:

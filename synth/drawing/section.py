@@ -92,6 +92,10 @@ class Column:
         return self.x + self.frame.width / 2
 
     @property
+    def right(self) -> float:
+        return self.x + self.frame.width
+
+    @property
     def top(self) -> float:
         own = self.base + self.frame.above if self.ports else 0
         return max([own, *(lane.radius for lane in self.lanes)])
@@ -218,13 +222,13 @@ class Section:
         assert not waiting, "the joints of a planar section always have an order"
         return ranked
 
-    def settle(self, frames: Mapping[int, Frame], pitch: float) -> None:
+    def settle(self, frames: Sequence[Frame], pitch: float) -> None:
         """Gives every lane its radius: the pieces as near the axis, and the lanes as straight, as may be."""
         programme = _Programme()
         radii = {lane: programme.variable(0.002) for column in self.columns for lane in column.lanes}
         bases = {}
-        for at, column in enumerate(self.columns):
-            column.frame = frames.get(at, column.frame)
+        for column, frame in zip(self.columns, frames, strict=True):
+            column.frame = frame
             bases[column] = programme.variable(column.frame.weight, column.frame.lowest)
             for lower, upper, apart in _nesting(column, pitch):
                 one, other = (radii[lane] if lane else bases[column] for lane in (lower, upper))

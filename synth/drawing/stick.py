@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from math import ceil, inf
 
 from geartrain.model import HOUSING, Brake, Clutch
@@ -19,70 +20,86 @@ _ECHELON = 10
 """Between two webs side by side."""
 _NEAREST = 126
 """The least distance between two axes."""
+_CAPTION = 34
 _ASIDE = 24
 """How far a column's webs may stand to its side."""
 
 
 def stick_sketch(plan: Plan, steps: Sequence[Step]) -> Sketch:
-    return _Drawing(plan, steps).sketch
+    rows = [_Row(plan, at, [step for step in steps if step.row == at]) for at in range(plan.row_count)]
+    # Each piece in the order of the sweep, with its column in each row where it has one.
+    standing = [
+        (plan.pieces[at], {row: c for row in rows for c in row.columns if c.piece == at})
+        for at in dict.fromkeys(step.piece for step in steps)
+    ]
+    _pack(rows, [columns for _, columns in standing if columns])
+    banks = [(piece, [*columns.values()]) for piece, columns in standing if isinstance(piece, Bank)]
+    needs = [*(bank.least_distance(columns) for bank, columns in banks), *_clearances(rows)]
+    distance = 2 * ceil(max([_NEAREST, *needs]) / 2)
+    sketch = Sketch()
+    pens = [Pen(sketch, row.number * distance, row.is_full) for row in rows]
+    for bank, columns in banks:
+        bank.draw(pens, columns)
+    for row, pen in zip(rows, pens, strict=True):
+        row.draw(pen)
+    return sketch
 
 
-class _Drawing:
-    def __init__(self, plan: Plan, steps: Sequence[Step]) -> None:
-        self.plan, self.pieces, self.sketch = plan, plan.pieces, Sketch()
-        self.full = plan.row_count > 1
-        self.perched: dict[tuple[Column, int], Brake] = {}
-        """The brakes that stand straight on a ring, by its column and port."""
-        rows = range(plan.row_count)
-        self.sections = [self._section(row, [step for step in steps if step.row == row]) for row in rows]
-        self.joints = [[each.joints(gap) for gap in range(len(each.columns) - 1)] for each in self.sections]
-        banks = [step.piece for step in steps if step.row == 0 and isinstance(self.pieces[step.piece], Bank)]
-        self._space_along(list(dict.fromkeys(step.piece for step in steps)), banks)
-        distance = self._distance(banks)
-        pens = [Pen(self.sketch, row * distance, self.full) for row in rows]
-        for at in banks:
-            self._bank(at).draw(pens, self._columns(at))
-        for row, pen in enumerate(pens):
-            self._draw_row(row, pen)
+class _Row:
+    """One axis, or several that stand end to end."""
 
-    def _piece(self, column: Column) -> Piece | None:
-        return None if column.piece is None else self.pieces[column.piece]
+    def __init__(self, plan: Plan, number: int, steps: Sequence[Step]) -> None:
+        self.plan, self.number, self.is_full = plan, number, plan.row_count > 1
+        self.pitch = GRID if self.is_full else 2 * GRID
+        section, self.perched = self._section(steps)
+        self.columns = section.columns
+        self.fixed_rings = list(self._fix_rings(section))
+        section.settle([self._frame(column) for column in self.columns], self.pitch)
+        self.joints = {column: section.joints(gap) for gap, column in enumerate(self.columns[1:])}
+        """Those in the gap before each column."""
 
-    def _bank(self, at: int) -> Bank:
-        bank = self.pieces[at]
-        assert isinstance(bank, Bank)
-        return bank
+    def piece(self, column: Column) -> Piece | None:
+        return None if column.piece is None else self.plan.pieces[column.piece]
 
-    def _columns(self, piece: int) -> list[Column]:
-        return [column for each in self.sections for column in each.columns if column.piece == piece]
-
-    def _section(self, row: int, steps: Sequence[Step]) -> Section:
-        """Every brake is first taken off its own column and tried on a ring; those that find none go back."""
-        problem = self.plan.problem
-        brakes = {step.piece: each for step in steps if isinstance(each := self.pieces[step.piece], Brake)}
-        trying = {step.piece for step in steps if step.piece in brakes and _is_outermost(step)}
+    def _section(self, steps: Sequence[Step]) -> tuple[Section, dict[Column, dict[int, Brake | Takeoff]]]:
+        """With the brakes that stand straight on a ring, by its column and port. Every brake is first taken
+        off its own column and tried on a ring; those that find none go back."""
+        problem, pieces = self.plan.problem, self.plan.pieces
+        outermost = (step.piece for step in steps if step.move.pose and step.move.pose.reaches_out)
+        trying = {at: piece for at in outermost if isinstance(piece := pieces[at], Brake | Takeoff)}
         while True:
-            section = Section(steps, problem.starts[row], problem.end, trying)
+            section = Section(steps, problem.starts[self.number], problem.end, trying)
             rings = {column.ports[port].shaft: (column, port) for column, port in self._bare_rings(section)}
-            perches = {at: rings.pop(brakes[at].shaft) for at in sorted(trying) if brakes[at].shaft in rings}
+            perches = {at: rings.pop(piece.shaft) for at, piece in trying.items() if piece.shaft in rings}
             if len(perches) == len(trying):
                 break
-            trying = set(perches)
-        self.perched |= {perch: brakes[at] for at, perch in perches.items()}
-        frames = {at: self._frame(column) for at, column in enumerate(section.columns)}
-        section.settle(frames, GRID if self.full else 2 * GRID)
-        return section
+            trying = {at: trying[at] for at in perches}
+        perched: dict[Column, dict[int, Brake | Takeoff]] = {}
+        for at, (column, port) in perches.items():
+            perched.setdefault(column, {})[port] = trying[at]
+        return section, perched
 
     def _bare_rings(self, section: Section) -> Iterator[tuple[Column, int]]:
         for column in section.columns:
-            if isinstance(cluster := self._piece(column), Cluster) and not column.over:
-                sides = [column.ports_on("left"), column.ports_on("right")]
-                for port, (role, _) in enumerate(cluster.central):
-                    if role == "ring" and not _is_covered(column, port, sides):
+            if isinstance(cluster := self.piece(column), Cluster) and not column.over:
+                for port, role in enumerate(cluster.roles):
+                    if role == "ring" and not _is_covered(column, port):
                         yield column, port
 
+    def _fix_rings(self, section: Section) -> Iterator[tuple[Column, int]]:
+        """The bare rings that are part of the housing. They lose their lanes, and go straight out to it."""
+        ends = Counter(
+            joint for column in self.columns for lane in column.lanes for joint in (lane.left, lane.right)
+        )
+        for column, port in list(self._bare_rings(section)):
+            lane = column.ports[port]
+            joints = {lane.left, lane.right} - {None}
+            if joints and all(joint in section.grounded and ends[joint] == 1 for joint in joints):
+                lane.left = lane.right = None
+                yield column, port
+
     def _frame(self, column: Column) -> Frame:
-        piece = self._piece(column)
+        piece = self.piece(column)
         if isinstance(piece, Bank):
             return Frame(piece.offsets[-1], (Seat(),), weight=5)
         if piece is None or column.pose is None:
@@ -90,106 +107,62 @@ class _Drawing:
         if isinstance(piece, Cluster):
             return piece.frame(column.pose)
         name = piece.shaft if isinstance(piece, Takeoff) else piece.name
-        return (
-            Frame(symbols.name_width(name), (Seat(),))
-            if column.pose.reaches_out
-            else symbols.clutch_frame(name)
-        )
+        if column.pose.reaches_out:
+            return Frame(symbols.name_width(name), (Seat(),))
+        return symbols.clutch_frame(name, self.pitch)
 
-    def _gap(self, row: int, gap: int) -> float:
-        ranks = [rank for joint, rank in self.joints[row][gap] if not joint.is_straight]
-        grounded = any(joint.grounded for joint, _ in self.joints[row][gap])
-        return _ECHELON * (max(ranks, default=0) + 1) + 16 * grounded
+    def gap(self, column: Column) -> float:
+        """The room that the webs before a column need."""
+        ranks = [rank for joint, rank in self.joints[column] if not joint.is_straight]
+        return _ECHELON * (max(ranks, default=0) + 1) + 2 * self._inset(column)
 
-    def _space_along(self, order: Sequence[int], banks: Sequence[int]) -> None:
-        """Packs each row's columns. A bank stands at one x in every row, and sets do not face each other."""
-        edges = [0.0] * len(self.sections)
-        tall_edges = [-inf] * len(self.sections)
-        for at in order:
-            own = {
-                row: column
-                for row, each in enumerate(self.sections)
-                for column in each.columns
-                if column.piece == at
-            }
-            starts = {
-                row: edges[row] + self._gap(row, self.sections[row].columns.index(c) - 1)
-                for row, c in own.items()
-            }
-            x = max(starts.values(), default=0)  # A brake on a ring has no column.
-            for row, column in own.items():
-                is_tall = at not in banks and self._reach(row, column) > _NEAREST / 2
-                facing = [edge + 2 * _ASIDE for other, edge in enumerate(tall_edges) if abs(other - row) == 1]
-                column.x = max([x, *facing]) if is_tall else x
-                edges[row] = column.x + column.frame.width
-                tall_edges[row] = edges[row] if is_tall else tall_edges[row]
-                if at in banks[:1] and tall_edges[row] == -inf:
-                    for before in self.sections[row].columns[: self.sections[row].columns.index(column)]:
-                        before.x += x - starts[row]
-        for row, section in enumerate(self.sections):
-            section.columns[0].x = section.columns[1].x - self._gap(row, 0)
-            section.columns[-1].x = edges[row] + self._gap(row, len(section.columns) - 2)
-        # The input and the output stand out beyond every row.
-        for end, outermost in ((0, min), (-1, max)):
-            x = outermost(section.columns[end].x for section in self.sections)
-            for section in self.sections:
-                section.columns[end].x = x
+    def _inset(self, column: Column) -> float:
+        """A web that ends at the housing needs room for the hatching."""
+        return 8 * any(joint.grounded for joint, _ in self.joints[column])
 
-    def _housing(self, row: int, columns: Sequence[Column]) -> float:
+    def _housing(self, *columns: Column) -> float:
         """The radius of the housing over some columns. In a half-section it is the same all along."""
-        under = columns if self.full else self.sections[row].columns
-        return max(2 * GRID, *(column.top for column in under)) + symbols.BRAKE_HEIGHT - GRID * self.full
+        top = max(column.top for column in (columns if self.is_full else self.columns))
+        return max(top, 2 * GRID) + symbols.BRAKE_HEIGHT - GRID * self.is_full
 
-    def _reach(self, row: int, column: Column) -> float:
+    def reach(self, column: Column) -> float:
         """How far a column stands out from its axis, names included."""
-        braked = any(its is column for its, _ in self.perched) or any(
-            lane.shaft == HOUSING for lane in column.lanes
-        )
-        piece = self._piece(column)
-        top = (
-            self._housing(row, [column]) + 24 if braked or isinstance(piece, Brake | Takeoff) else column.top
-        )
-        return top + 34 * isinstance(piece, Cluster)
+        piece = self.piece(column)
+        held = column in self.perched or any(lane.shaft == HOUSING for lane in column.lanes)
+        top = self._housing(column) + 24 if held or isinstance(piece, Brake | Takeoff) else column.top
+        return top + _CAPTION * isinstance(piece, Cluster)
 
-    def _distance(self, banks: Sequence[int]) -> float:
-        """Between neighbouring axes: enough for every bank, and for whatever else stands face to face."""
-        needs = [0.0, *(self._bank(at).least_distance(self._columns(at)) for at in banks)]
-        for row, (upper, lower) in enumerate(pairwise(self.sections)):
-            needs += [
-                self._reach(row, one) + self._reach(row + 1, other) + 14
-                for one in upper.columns
-                for other in lower.columns
-                if max(one.x - other.x - other.frame.width, other.x - one.x - one.frame.width) < 2 * _ASIDE
-                if one.piece not in banks and other.piece not in banks
-            ]
-            needs += [self._reach(row + at, c) + 35 for at, s in enumerate((upper, lower)) for c in s.columns]
-        return 2 * ceil(max(_NEAREST, *needs) / 2)
+    def skyline(self) -> Iterator[tuple[float, float, float]]:
+        """(left, right, height) of the columns with their webs, and of the lanes between them."""
+        for before, column in pairwise(self.columns):
+            if not isinstance(self.piece(column), Bank):
+                yield column.x - _ASIDE, column.right + _ASIDE, self.reach(column)
+            yield before.right + _ASIDE, column.x - _ASIDE, min(before.top, column.top)
 
-    def _draw_row(self, row: int, pen: Pen) -> None:
-        columns, first = self.sections[row].columns, len(self.sketch.strokes)
-        xs = {number: x for gap in range(len(columns) - 1) for number, x in self._draw_joints(row, gap, pen)}
-        for column in columns:
+    def draw(self, pen: Pen) -> None:
+        first = len(pen.sketch.strokes)
+        xs = {number: x for two in pairwise(self.columns) for number, x in self._draw_joints(pen, *two)}
+        for column in self.columns:
             self._draw_lanes(pen, column, xs)
-            self._draw_piece(row, pen, column)
-        for side, column in ((-1, columns[0]), (1, columns[-1])):
+            self._draw_piece(pen, column)
+        for side, column in ((-1, self.columns[0]), (1, self.columns[-1])):
             for lane in column.lanes:
                 symbols.shaft_end(pen, lane.shaft, column.x, side, lane.shaft == self.plan.gearbox.input)
-        drawn = [stroke for stroke in self.sketch.strokes[first:] if stroke.kind == "shaft"]
-        for left, right in _stretches([[x for x, _ in stroke.line] for stroke in drawn], self.full):
+        drawn = [stroke for stroke in pen.sketch.strokes[first:] if stroke.kind == "shaft"]
+        for left, right in _stretches([[x for x, _ in stroke.line] for stroke in drawn], self.is_full):
             pen.draw("axis", (left - 12, 0), (right + 12, 0))
 
-    def _draw_joints(self, row: int, gap: int, pen: Pen) -> Iterator[tuple[int, float]]:
-        before, after = self.sections[row].columns[gap : gap + 2]
-        width = self._gap(row, gap)
-        for joint, rank in self.joints[row][gap]:
-            # In a gap that was stretched, webs keep to the piece that they belong to.
-            start = before.x + before.frame.width if joint.from_left and gap else after.x - width
-            x = start + _ECHELON * (rank + 0.5) + 8 * any(each.grounded for each, _ in self.joints[row][gap])
-            _web(pen, joint, x, self._housing(row, [before, after]))
+    def _draw_joints(self, pen: Pen, before: Column, after: Column) -> Iterator[tuple[int, float]]:
+        for joint, rank in self.joints[after]:
+            # In a gap that was stretched, a web keeps to its piece, so that drums stay short.
+            keeps_left = joint.from_left and (not joint.to_right or before.top > after.top)
+            start = before.right if keeps_left else after.x - self.gap(after)
+            x = start + _ECHELON * (rank + 0.5) + self._inset(after)
+            _web(pen, joint, x, self._housing(before, after))
             yield joint.number, x
 
     def _draw_lanes(self, pen: Pen, column: Column, xs: Mapping[int, float]) -> None:
-        piece = self._piece(column)
+        piece = self.piece(column)
         ports = piece.holds(column) if isinstance(piece, Cluster) else {}
         holds = {column.ports[port]: stretch for port, stretch in ports.items()}
         if isinstance(piece, Bank) and column.pose:
@@ -201,41 +174,79 @@ class _Drawing:
                 if (joint := getattr(lane, side)) is not None:
                     pen.shaft(lane.shaft, (xs[joint], lane.radius_at(side)), (x, lane.radius_at(side)))
 
-    def _draw_piece(self, row: int, pen: Pen, column: Column) -> None:
-        piece, housing = self._piece(column), self._housing(row, [column])
+    def _draw_piece(self, pen: Pen, column: Column) -> None:
+        piece, housing = self.piece(column), self._housing(column)
         if isinstance(piece, Cluster):
-            brakes = {port: brake for (its, port), brake in self.perched.items() if its is column}
-            piece.draw(pen, column, housing if brakes else column.top)
-            for port, brake in brakes.items():
-                symbols.brake(pen, brake, piece.holds(column)[port][0], column.ports[port].radius, housing)
-        elif isinstance(piece, Takeoff):
-            symbols.takeoff(pen, piece.shaft, column.middle, column.innermost.radius, housing)
-        elif isinstance(piece, Brake) and column.pose and column.pose.reaches_out:
-            symbols.brake(pen, piece, column.middle, column.innermost.radius, housing)
+            fixed = [port for its, port in self.fixed_rings if its is column]
+            piece.draw(pen, column, housing if fixed or column in self.perched else column.top)
+            for port in fixed:
+                symbols.wall(pen, piece.holds(column)[port][0], column.ports[port].radius, housing)
+            for port, perched in self.perched.get(column, {}).items():
+                _reach_out(pen, perched, piece.holds(column)[port][0], column.ports[port].radius, housing)
+        elif isinstance(piece, Brake | Takeoff) and column.pose and column.pose.reaches_out:
+            _reach_out(pen, piece, column.middle, column.innermost.radius, housing)
         elif isinstance(piece, Brake | Clutch):
             symbols.clutch(pen, piece, column)
 
 
-def _is_outermost(step: Step) -> bool:
-    return step.move.pose is not None and step.move.pose.reaches_out
+def _pack(rows: Sequence[_Row], standing: Sequence[Mapping[_Row, Column]]) -> None:
+    """Gives each column its x. A bank has the same in every row, and tall pieces do not face each other."""
+    edges, tall_edges = dict.fromkeys(rows, 0.0), dict.fromkeys(rows, -inf)
+    loose = set(rows)
+    for columns in standing:
+        starts = {row: edges[row] + row.gap(column) for row, column in columns.items()}
+        for row, column in columns.items():
+            facing = max(
+                (tall_edges[each] for each in rows if abs(each.number - row.number) == 1), default=-inf
+            )
+            column.x = max(starts.values())
+            if len(columns) == 1 and row.reach(column) > _NEAREST / 2:
+                column.x = max(column.x, facing + 2 * _ASIDE)
+                tall_edges[row] = column.right
+            elif len(columns) > 1 and row in loose and not -inf < tall_edges[row] < facing:
+                for before in row.columns[: row.columns.index(column)]:
+                    before.x += column.x - starts[row]  # What precedes the first bank moves up to it.
+            edges[row] = column.right
+        loose -= set(columns) if len(columns) > 1 else set()
+    # The input and the output stand out beyond every row.
+    left = min(row.columns[1].x - row.gap(row.columns[1]) for row in rows)
+    right = max(edges[row] + row.gap(row.columns[-1]) for row in rows)
+    for row in rows:
+        row.columns[0].x, row.columns[-1].x = left, right
 
 
-def _is_covered(column: Column, port: int, sides: Sequence[Sequence[object]]) -> bool:
+def _clearances(rows: Sequence[_Row]) -> Iterator[float]:
+    """The distances between axes that whatever stands face to face asks for."""
+    for upper, lower in pairwise(rows):
+        for one, other in product(upper.skyline(), lower.skyline()):
+            facing = max(one[0], other[0]) < min(one[1], other[1])
+            yield one[2] + other[2] + 14 if facing else max(one[2], other[2]) + 24
+
+
+def _reach_out(pen: Pen, piece: Brake | Takeoff, x: float, lane: float, housing: float) -> None:
+    if isinstance(piece, Brake):
+        symbols.brake(pen, piece, x, lane, housing)
+    else:
+        symbols.takeoff(pen, piece.shaft, x, lane, housing)
+
+
+def _is_covered(column: Column, port: int) -> bool:
     """Whether another ring of the same train runs out over this one."""
     assert column.pose is not None
     return any(
-        column.ports[outer] in used
-        for order, used in zip((column.pose.left, column.pose.right), sides, strict=True)
+        column.ports[outer] in column.ports_on(side)
+        for side, order in (("left", column.pose.left), ("right", column.pose.right))
         if port in order
         for outer in order[order.index(port) + 1 :]
     )
 
 
 def _web(pen: Pen, joint: Joint, x: float, housing: float) -> None:
-    radii = (*joint.from_left, *joint.to_right, *((housing,) if joint.grounded else ()))
-    pen.shaft(joint.shaft, (x, min(radii)), (x, max(radii)))
+    radii = (*joint.from_left, *joint.to_right)
     if joint.grounded:
-        symbols.ground(pen, x, housing)
+        symbols.wall(pen, x, min(radii), housing)
+    else:
+        pen.shaft(joint.shaft, (x, min(radii)), (x, max(radii)))
 
 
 def _stretches(lines: Sequence[Sequence[float]], apart: bool) -> list[list[float]]:

@@ -70,6 +70,7 @@ class Move(NamedTuple):
     offers: tuple[Link, ...] = ()
     hop: int | None = None
     """The place from which the piece's innermost port is reached across other shafts."""
+    hops: int = 0
     cost: float = 0.0
 
 
@@ -141,6 +142,8 @@ class _Search:
         if problem.end is not None:
             self.users[problem.end] |= 1 << len(problem.pieces)
         self.sets = sum({1 << at for at, pose in poses if pose.carrier is not None})
+        self.trains = [(at, piece[0]) for at, piece in enumerate(problem.pieces) if len(piece[0].poses) > 3]
+        """Pieces with so many ports that their shafts may arrive in an order that no pose takes."""
         self.ties = [
             (at, need.row, tie)
             for at, piece in enumerate(problem.pieces)
@@ -156,6 +159,10 @@ class _Search:
     def reviewed(self, state: _State) -> _State | None:
         """With a closer outlook, from the places that the pieces to come can use; None if it is doomed."""
         outlook = state.cost
+        for at, need in self.trains:
+            word = state.frontiers[need.row].shafts
+            if not state.placed >> at & 1 and not any(_joining(pose, word) for pose in need.poses):
+                return None
         for row, frontier in enumerate(state.frontiers):
             ties = frozenset(tie for at, its, tie in self.ties if its == row and not state.placed >> at & 1)
             usable = _usable((*frontier.shafts, _EXIT), ties)
@@ -192,7 +199,7 @@ class _Search:
         options = []
         for move, shafts, open_places in _viable(need, old.shafts, wanted, self.problem.hops):
             debts = list(old.debts)
-            paid = move.cost + (0.0 if move.hop is None else debts[move.hop])
+            paid = move.cost + _HOP * move.hops + (0.0 if move.hop is None else debts[move.hop])
             for place, _ in move.joins:
                 paid, debts[place] = paid + debts[place], _TURN / 2
             debts = [
@@ -213,7 +220,8 @@ def _ties(need: Need, hops: bool) -> list[frozenset[str]]:
         return []
     pose = need.poses[0]
     if pose.carrier is not None:
-        return [frozenset((shaft, pose.carrier)) for shaft in pose.shafts if shaft != pose.carrier]
+        ties = (*pairwise(pose.shafts), *product(pose.shafts, [pose.carrier]))
+        return [frozenset(tie) for tie in ties if tie[0] != tie[1]]
     return [] if hops else [frozenset((*pose.shafts, HOUSING) if pose.reaches_out else pose.shafts)]
 
 
@@ -291,7 +299,7 @@ def _viable(
 def _moves(need: Need, word: tuple[str, ...], hops: bool) -> Iterator[Move]:
     top = len(word) - 1
     if not need.poses and (hops or not need.crossed or top == 0):
-        yield Move(None, top, top, cost=_HOP * len(set(word[:top])) * need.crossed)
+        yield Move(None, top, top, hops=len(set(word[:top])) * need.crossed)
     for pose in need.poses:
         yield from _reaching_out(pose, word) if pose.reaches_out else _joining(pose, word)
         if hops:
@@ -311,12 +319,12 @@ def _hopping(pose: Pose, word: tuple[str, ...]) -> Iterator[Move]:
     top = len(word) - 1
     for place in _places(pose.shafts[0], word):
         if pose.reaches_out:
-            yield Move(pose, top, top, hop=place, cost=_HOP * max(top - place - 1, 1))
+            yield Move(pose, top, top, hop=place, hops=max(top - place - 1, 1))
         elif len(pose.shafts) == len(pose.left) == 2:
             for drum in _places(pose.shafts[1], word):
                 if place < drum < top:
                     joins, offers = ((drum, Link(1, "left")),), (Link(1, "right"),)
-                    yield Move(pose, drum, drum + 1, joins, offers, place, _HOP * max(drum - place - 1, 1))
+                    yield Move(pose, drum, drum + 1, joins, offers, place, max(drum - place - 1, 1))
 
 
 def _places(shaft: str, word: Sequence[str]) -> list[int]:

@@ -45,6 +45,12 @@ def ground(pen: Pen, x: float, radius: float, half: float = 12, facing: int = 1)
         pen.draw("hatch", (start, radius + facing * 0.5), (start + 5, radius + facing * 6))
 
 
+def wall(pen: Pen, x: float, lane: float, housing: float) -> None:
+    """A web that fixes a lane to the housing."""
+    pen.shaft(HOUSING, (x, lane), (x, housing))
+    ground(pen, x, housing)
+
+
 def name_width(name: str, least: float = 30) -> float:
     return 2 * round(max(least, Label((name,), "part").width + 6) / 2)
 
@@ -57,10 +63,10 @@ def brake(pen: Pen, part: Brake, x: float, lane: float, housing: float) -> None:
     pen.sketch.labels.append(Label((part.name,), "part", (spot,), part=part.name))
 
 
-def clutch_frame(name: str) -> Frame:
+def clutch_frame(name: str, pitch: float) -> Frame:
     """Its base is its drum, and its name stands on top."""
     seats = Seat(None, -_PLATE - GRID), Seat()
-    return Frame(name_width(name), seats, _PLATE, _PLATE, _PLATE + 2 * GRID, weight=0.1)
+    return Frame(name_width(name), seats, _PLATE, 3 * GRID - pitch, _PLATE + 2 * GRID, weight=0.1)
 
 
 def clutch(pen: Pen, part: Clutch | Brake, column: Column) -> None:
