@@ -76,5 +76,6 @@ class RuleBook:
         for name in spelt:
             if name not in known:
                 advice = suggestion(name, [*known, *self.presets])
+                advice += "" if extra else " Rules of your own are loaded with --rules FILE.py."
                 raise InputError(f'[space] rules: "{name}" is not a rule of this family. {advice}')
         return tuple(known[name] for name in spelt)

@@ -9,9 +9,12 @@ import typer
 
 from geartrain.errors import InputError
 from synth import commands
+from synth.errors import ExtensionError
+from synth.interrupts import interruptible
 from synth.terminal import note
 
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def build_app() -> typer.Typer:
@@ -34,8 +37,11 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        build_app()(arguments, prog_name="gearsynth")
-    except InputError as error:
+        with interruptible():
+            build_app()(arguments, prog_name="gearsynth")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except (InputError, ExtensionError) as error:
         note(str(error))
         sys.exit(BAD_INPUT)
     except OSError as error:

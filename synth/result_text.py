@@ -15,6 +15,8 @@ def show_result(result: Result, folder: Path) -> None:
         _show_candidates(result)
     elif result.miss:
         _show_miss(result.miss, folder)
+    elif result.crashes:
+        note("There are no candidates, and some schemes crashed.")
     elif result.complete:
         note(
             f"No scheme in this space has states for all {len(result.series.ratios)} gears of the target. "
@@ -22,6 +24,8 @@ def show_result(result: Result, folder: Path) -> None:
         )
     else:
         note("The search has no candidates yet.")
+    for warning in result.notes:
+        note(warning)
     effort = result.effort
     schemes = "The space" if result.schemes is None else f"{result.schemes:,} schemes"
     say(

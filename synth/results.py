@@ -12,14 +12,18 @@ from typing import Any
 from evaluators.fidelity import Series
 from evaluators.losses import Losses
 from evaluators.metrics import Metric
+from geartrain.errors import located
 from geartrain.gearbox_file import parse_gearbox
 from geartrain.model import Gearbox
 from geartrain.validation import validate
 from synth.ranking import Figures, Ranking, front
+from synth.search.crashes import Crash
 from synth.search.finishing import Fault, Finalist, distinct_shortlist
 from synth.search.store import Store
 from synth.search.tasks import Tally
 from synth.target import Target
+
+_CRASHES_SHOWN = 5
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,10 @@ class Effort:
     seconds: float
     kernel_share: float
     """Of the workers' time in the fitting stages."""
+    cpu_seconds: float = 0.0
+    """Of the workers, in the fit, the polish and the teeth."""
+    reused_seconds: float = 0.0
+    """What they were spared on top of that, by answers from other variants of an experiment."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,9 @@ class Result:
     miss: Miss | None
     effort: Effort
     versions: Mapping[str, str]
+    crashes: tuple[Crash, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Warnings about the run itself, its crashes among them."""
 
     @property
     def schemes(self) -> int | None:
@@ -92,9 +103,7 @@ def result_of(
 ) -> Result:
     """Everything is read from the store, so the user's own rules need not be at hand."""
     spec = store.fact("spec")
-    metrics = {fields[0]: Metric(*fields) for fields in store.fact("metrics")}
-    own = Ranking.of(spec["search"]["rank_by"], metrics)
-    ranking = Ranking.of(rank_by, metrics) if rank_by else own
+    own, ranking, crashes = ranking_of(store, None), ranking_of(store, rank_by), store.crashes()
     kept = distinct_shortlist(finalists, own, spec["search"]["keep"], spec["limits"].get("max_error"))
     return Result(
         name=spec["name"],
@@ -105,13 +114,31 @@ def result_of(
         funnel=tuple(map(tuple, store.fact("funnel"))),
         rules=store.fact("rules"),
         advice=tuple(store.fact("advice")),
-        metrics=metrics,
+        metrics=_metrics(store),
         ranking=ranking,
         candidates=_candidates(sorted(kept, key=lambda each: ranking.key(each.figures))),
         miss=None if kept or not finalists else _miss(finalists),
         effort=_effort(store),
         versions=store.fact("versions"),
+        crashes=crashes,
+        notes=_notes(crashes),
     )
+
+
+def _metrics(store: Store) -> dict[str, Metric]:
+    return {fields[0]: Metric(*fields) for fields in store.fact("metrics")}
+
+
+def ranking_of(store: Store, rank_by: Mapping[str, float] | None) -> Ranking:
+    """By default the spec's own."""
+    with located("--rank-by" if rank_by else "[search] rank_by"):
+        return Ranking.of(rank_by or store.fact("spec")["search"]["rank_by"], _metrics(store))
+
+
+def _notes(crashes: Sequence[Crash]) -> tuple[str, ...]:
+    more = len(crashes) - _CRASHES_SHOWN
+    rest = [f"{more} more were skipped. candidates.json lists them all."] if more > 0 else []
+    return (*map(str, crashes[:_CRASHES_SHOWN]), *rest)
 
 
 def _candidates(ranked: Sequence[Finalist]) -> tuple[Candidate, ...]:
@@ -162,4 +189,6 @@ def _effort(store: Store) -> Effort:
         starts=total.starts,
         seconds=store.fact("seconds") or 0.0,
         kernel_share=total.kernel_seconds / total.seconds if total.seconds else 0.0,
+        cpu_seconds=store.fact("cpu_seconds") or 0.0,
+        reused_seconds=store.fact("reused_seconds") or 0.0,
     )

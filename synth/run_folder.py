@@ -11,10 +11,12 @@ from typing import Any
 
 from geartrain.files import FORMAT
 from geartrain.gearbox_file import format_gearbox
+from synth.report.run import run_page
 from synth.results import Candidate, Result
 from synth.terminal import as_json
 
 STORE = "run.sqlite"
+REPORT = "report.html"
 NEAREST_MISS = "nearest_miss.toml"
 
 _OUR_DESIGN = re.compile(r"\d{2,4}\.toml")
@@ -46,6 +48,7 @@ def write_result(result: Result, folder: Path) -> None:
         stale.unlink(missing_ok=True)
     write_file(folder / "candidates.json", as_json(document(result)) + "\n")
     write_file(folder / "candidates.csv", _csv(result).encode("utf-8-sig"))
+    write_file(folder / REPORT, run_page(result))
 
 
 def row(candidate: Candidate) -> dict[str, Any]:
@@ -70,6 +73,8 @@ def document(result: Result) -> dict[str, Any]:
         "target": result.series.ratios,
         "rank_by": {name: abs(weight) for name, weight in result.ranking.weights.items()},
         "effort": asdict(result.effort),
+        "crashes": [each._asdict() for each in result.crashes],
+        "notes": result.notes,
         "candidates": [row(each) for each in result.candidates],
     }
 

@@ -157,6 +157,10 @@ def _family(file: _File, series: Series, extensions: Extensions) -> Family[Any]:
             )
         kind = family_named(name)
     space = validate(kind.space_table, file.space, ["space"])
+    for own in extensions.rules.keys() & {*kind.rule_book.rules, *kind.rule_book.presets}:
+        raise InputError(f'the {name} family already has a rule "{own}". Give your own another name.')
+    for own in extensions.metrics.keys() & kind.own_metrics.keys():
+        raise InputError(f'the {name} family already has a metric "{own}". Give your own another name.')
     rules = kind.rule_book.resolve(kind.rule_names(space), extensions.rules)
     if kind.asks_rules_late:
         rules = tuple(replace(rule, scope="fitted") if rule.admits else rule for rule in rules)

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from geartrain.errors import InputError
+from geartrain.errors import InputError, located
+from synth.interrupts import resumable
+from synth.options import NO_DESIGN, Jobs, Out, Rules, Scheduler, check_one_site
 from synth.terminal import note
-
-NO_DESIGN = 1
 
 _UNITS = {"d": 86400, "h": 3600, "m": 60, "min": 60, "s": 1, "": 1}
 
@@ -33,34 +33,40 @@ def seconds_of(duration: str) -> float:
 
 def search(
     spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A run spec. `gearsynth new` prints one.")],
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="DIR", help="The run folder. [default: runs/results/ and the spec's name]"),
-    ] = None,
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Processes. [default: one a core]")
-    ] = None,
+    out: Out = None,
+    jobs: Jobs = None,
     time: Annotated[
         str | None, typer.Option(metavar="8h", help="Fit for this long, then finish the best found.")
     ] = None,
+    scheduler: Scheduler = None,
+    rules: Rules = None,
 ) -> None:
     """Enumerate, fit, choose teeth, rank and report. The same command resumes."""
     began = monotonic()
     seconds = inf if time is None else seconds_of(time)
+    check_one_site(jobs, scheduler)
 
-    from synth.result_text import show_result
-    from synth.run_folder import default_folder
-    from synth.runs import run_search
+    from synth.extensions import extensions_of
     from synth.search.progress import progress_on_stderr
     from synth.search.workers import Workers
-    from synth.spec import read_spec
-    from synth.target import describe
 
-    checked, folder = read_spec(spec), out or default_folder(spec)
-    for line in (describe(checked.series), *checked.family.advice()):
-        note(line)
-    with progress_on_stderr() as progress:
-        result = run_search(checked, folder, Workers(jobs), progress, seconds, began)
+    with Workers(jobs, scheduler) as workers:
+        # The workers load their libraries while this process loads its own.
+        workers.start()
+
+        from synth.result_text import show_result
+        from synth.run_folder import default_folder
+        from synth.runs import run_search
+        from synth.spec import read_spec
+        from synth.target import describe
+
+        checked, folder = read_spec(spec, extensions_of(rules)), out or default_folder(spec)
+        for line in (describe(checked.series), *checked.family.advice()):
+            note(line)
+        for name in (name for name in checked.extensions.rules if not checked.family.follows(name)):
+            note(f'The rule "{name}" of {rules} is not in force: [space] rules does not name it.')
+        with resumable(folder), located(spec), progress_on_stderr() as progress:
+            result = run_search(checked, folder, workers, progress, seconds, began)
     show_result(result, folder)
-    if not result.candidates and (result.complete or result.miss):
+    if result.complete and not result.candidates:
         raise typer.Exit(NO_DESIGN)

@@ -30,8 +30,8 @@ def questions_of(spec: Spec, key: str, part: int = 0, parts: int = 1) -> Questio
     if spec.family.nested_kits or len(skeleton.kits) < parts:
         admitted = _admitted(spec, key)
         whole = _asked(spec, skeleton, _largest(skeleton, admitted) if spec.family.nested_kits else admitted)
-        return whole.at(_share(len(whole.kit), part, parts))
-    rows = _share(len(skeleton.kits), part, parts)
+        return whole.at(share(len(whole.kit), part, parts))
+    rows = share(len(skeleton.kits), part, parts)
     some = replace(
         skeleton,
         kits=skeleton.kits[rows],
@@ -40,7 +40,7 @@ def questions_of(spec: Spec, key: str, part: int = 0, parts: int = 1) -> Questio
     return _asked(spec, some, admission(some, spec.family.rules))
 
 
-def _share(count: int, part: int, parts: int) -> slice:
+def share(count: int, part: int, parts: int) -> slice:
     return slice(count * part // parts, count * (part + 1) // parts)
 
 

@@ -1,97 +1,113 @@
-"""run.sqlite: the spec, the versions, and every result so far. One process writes it."""
+"""run.sqlite: the spec, the versions, and every result so far. One process writes it.
+
+It holds JSON and nothing else, so opening someone's run executes no code.
+"""
 
 from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from functools import reduce
 from itertools import groupby
 from pathlib import Path
+from time import monotonic
 from typing import Any, Self
 
+from synth.database import Database, Layout, faults_of
+from synth.search.crashes import Crash
 from synth.search.finishing import Fault, Finalist
 from synth.search.leads import Lead
 from synth.search.tasks import Harvest, Tally
 
-FORMAT = 1
+RUN = Layout(
+    "a run store",
+    application=int.from_bytes(b"GsRn"),
+    version=1,
+    tables=(
+        "TABLE stages (stage INTEGER PRIMARY KEY, kind TEXT, cycle INTEGER, tally TEXT NOT NULL)",
+        "TABLE tasks (number INTEGER PRIMARY KEY, tally TEXT NOT NULL)",
+        "TABLE leads (stage INTEGER NOT NULL, score REAL NOT NULL, lead TEXT NOT NULL)",
+        "INDEX leads_by_score ON leads (score)",
+        "TABLE jobs (digest TEXT PRIMARY KEY, finalists TEXT NOT NULL)",
+        "TABLE crashes (scheme TEXT PRIMARY KEY, doing TEXT NOT NULL, reason TEXT NOT NULL, fits INTEGER)",
+    ),
+)
 
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE stages (stage INTEGER PRIMARY KEY, kind TEXT NOT NULL, cycle INTEGER NOT NULL, tally TEXT NOT NULL);
-CREATE TABLE tasks (stage INTEGER, number INTEGER, tally TEXT NOT NULL, PRIMARY KEY (stage, number));
-CREATE TABLE leads (stage INTEGER NOT NULL, score REAL NOT NULL, lead TEXT NOT NULL);
-CREATE INDEX leads_by_score ON leads (score);
-CREATE TABLE jobs (digest TEXT PRIMARY KEY, finalists TEXT NOT NULL);
-PRAGMA user_version = {FORMAT};
-COMMIT;
-"""
 
-
-class Store:
-    """The journal is SQLite's default one, since WAL does not work on network file systems."""
+class Store(Database):
+    layout = RUN
 
     def __init__(self, path: Path | None) -> None:
-        """Without a path it lives in memory."""
-        self._db = sqlite3.connect(path or ":memory:", timeout=60)
-        if not self._db.execute("PRAGMA user_version").fetchone()[0]:
-            self._db.executescript(_SCHEMA)
+        super().__init__(path)
+        self._clock, self._unsaved = monotonic(), dict.fromkeys(("cpu_seconds", "reused_seconds"), 0.0)
 
-    def __enter__(self) -> Self:
-        return self
+    @classmethod
+    @contextmanager
+    def reading(cls, path: Path) -> Iterator[Self]:
+        """A copy in memory, whose content is checked as it is read. The file is left as it is."""
+        with cls.copy_of(path) as store, faults_of(path, RUN, content=True):
+            yield store
 
-    def __exit__(self, *_: object) -> None:
-        self._db.close()
+    def spend(self, cpu_seconds: float, reused_seconds: float) -> None:
+        """It is saved with the next result."""
+        self._unsaved["cpu_seconds"] += cpu_seconds
+        self._unsaved["reused_seconds"] += reused_seconds
 
-    def fact(self, name: str) -> Any:
-        row = self._db.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
-        return json.loads(row[0]) if row else None
-
-    def set_facts(self, **facts: object) -> None:
-        with self._db:
-            rows = [(name, json.dumps(value)) for name, value in facts.items()]
-            self._db.executemany("INSERT OR REPLACE INTO facts VALUES (?, ?)", rows)
+    @contextmanager
+    def _saving(self) -> Iterator[sqlite3.Connection]:
+        now = monotonic()
+        spent = {**self._unsaved, "seconds": now - self._clock}
+        with self.transaction() as db:
+            yield db
+            self.set_facts(**{name: (self.fact(name) or 0.0) + more for name, more in spent.items()})
+        self._clock, self._unsaved = now, dict.fromkeys(self._unsaved, 0.0)
 
     def closed_stages(self) -> list[tuple[str, int, Tally]]:
         """The kind, cycle and tally of each stage that is done, in order."""
         rows = self._db.execute("SELECT kind, cycle, tally FROM stages ORDER BY stage")
-        return [(kind, cycle, Tally(*json.loads(tally))) for kind, cycle, tally in rows]
+        return [(kind, cycle, _tally(tally)) for kind, cycle, tally in rows]
 
     def done_tasks(self) -> set[int]:
         """Of the stage in progress."""
         return {number for (number,) in self._db.execute("SELECT number FROM tasks")}
 
+    def position(self) -> list[int]:
+        """How many stages are done, and how many tasks of the next."""
+        return [len(self.closed_stages()), len(self.done_tasks())]
+
     def open_tally(self) -> Tally:
-        total = Tally()
-        for (tally,) in self._db.execute("SELECT tally FROM tasks"):
-            total = total.plus(Tally(*json.loads(tally)))
-        return total
+        return reduce(
+            Tally.plus, (_tally(text) for (text,) in self._db.execute("SELECT tally FROM tasks")), Tally()
+        )
 
-    def add(self, harvest: Harvest) -> None:
+    def add(self, harvest: Harvest, crashes: Iterable[Crash] = ()) -> None:
         """A task's leads, and in the same transaction the mark that it is done."""
-        task = harvest.task
-        with self._db:
-            self._db.execute(
-                "INSERT INTO tasks VALUES (?, ?, ?)", (task.stage, task.number, json.dumps(harvest.tally))
+        with self._saving() as db:
+            db.execute(
+                "INSERT INTO tasks VALUES (?, ?)", (harvest.task.number, json.dumps(harvest.tally._asdict()))
             )
-            self._insert(task.stage, harvest.leads)
+            self._insert(harvest.task.stage, harvest.leads)
+            self._record(crashes)
 
-    def close_stage(self, stage: int, kind: str, cycle: int, pool: Iterable[Lead]) -> None:
+    def close_stage(self, stage: int, kind: str, cycle: int, pool: Iterable[Lead], **facts: object) -> None:
         """Keep only the pool that a stage leaves, so that the store does not grow with the space."""
-        with self._db:
-            row = (stage, kind, cycle, json.dumps(self.open_tally()))
-            self._db.execute("INSERT INTO stages VALUES (?, ?, ?, ?)", row)
-            self._db.execute("DELETE FROM tasks")
-            self._db.execute("DELETE FROM leads")
+        with self._saving() as db:
+            row = (stage, kind, cycle, json.dumps(self.open_tally()._asdict()))
+            db.execute("INSERT INTO stages VALUES (?, ?, ?, ?)", row)
+            db.execute("DELETE FROM tasks")
+            db.execute("DELETE FROM leads")
             self._insert(stage, pool)
+            self.set_facts(**facts)
 
     def _insert(self, stage: int, leads: Iterable[Lead]) -> None:
         rows = ((stage, lead.score, json.dumps(vars(lead))) for lead in leads)
         self._db.executemany("INSERT INTO leads VALUES (?, ?, ?)", rows)
 
     def leads(self, before_stage: int | None = None) -> Iterator[Lead]:
-        """In order, best first."""
+        """In order, best first. They mean something only under the plan that found them."""
         query = "SELECT score, lead FROM leads WHERE ?1 IS NULL OR stage < ?1 ORDER BY score"
         for _, rows in groupby(self._db.execute(query, (before_stage,)), lambda row: row[0]):
             yield from sorted((_lead(json.loads(text)) for _, text in rows), key=lambda lead: lead.order)
@@ -100,15 +116,63 @@ class Store:
         row = self._db.execute("SELECT finalists FROM jobs WHERE digest = ?", (digest,)).fetchone()
         return read_finalists(json.loads(row[0])) if row else None
 
-    def add_job(self, digest: str, finalists: Iterable[Finalist]) -> None:
-        with self._db:
+    def add_job(self, digest: str, finalists: Iterable[Finalist], crashes: Iterable[Crash] = ()) -> None:
+        with self._saving() as db:
             text = json.dumps([asdict(each) for each in finalists])
-            self._db.execute("INSERT OR REPLACE INTO jobs VALUES (?, ?)", (digest, text))
+            db.execute("INSERT OR REPLACE INTO jobs VALUES (?, ?)", (digest, text))
+            self._record(crashes)
+
+    def _record(self, crashes: Iterable[Crash]) -> None:
+        self._db.executemany("INSERT OR IGNORE INTO crashes VALUES (?, ?, ?, ?)", crashes)
+
+    def crashes(self) -> tuple[Crash, ...]:
+        return tuple(Crash(*row) for row in self._db.execute("SELECT * FROM crashes ORDER BY scheme"))
+
+    def finalists(self, name: str = "finalists") -> list[Finalist]:
+        """Those of the last finish, or the "provisional" ones since."""
+        return read_finalists(self.fact(name) or ())
+
+    def set_finalists(self, finalists: Iterable[Finalist], name: str = "finalists", **facts: object) -> None:
+        with self._saving():
+            self.set_facts(**{name: [asdict(each) for each in finalists]}, **facts)
+
+    def forget_designs(self) -> None:
+        """Keep the fit, and drop all that was made of it."""
+        with self.transaction() as db:
+            db.execute("DELETE FROM jobs")
+            self.set_facts(finalists=None, provisional=None, finished_at=None, complete=False)
+
+    def check_work(self) -> None:
+        """Read all that a resume would, so that damage shows before anything is written."""
+        for (text,) in self._db.execute("SELECT finalists FROM jobs"):
+            read_finalists(json.loads(text))
+        for _ in self.leads():
+            continue
 
 
-def _lead(fields: dict[str, Any]) -> Lead:
-    return Lead(**{**fields, "point": tuple(fields["point"]), "gears": tuple(fields["gears"])})
+def _tally(text: str) -> Tally:
+    return Tally(**{name: value for name, value in json.loads(text).items() if name in Tally._fields})
 
 
-def read_finalists(rows: Iterable[dict[str, Any]]) -> list[Finalist]:
-    return [Finalist(**{**row, "faults": tuple(Fault(**fault) for fault in row["faults"])}) for row in rows]
+def _lead(values: Mapping[str, Any]) -> Lead:
+    as_built: dict[str, Any] = {
+        key: tuple(each) if isinstance(each, list) else each for key, each in values.items()
+    }
+    return Lead(**as_built)
+
+
+def read_finalists(rows: Iterable[Mapping[str, Any]]) -> list[Finalist]:
+    """Fields that another release has added are passed over."""
+    return [
+        Finalist(
+            **{
+                **_known(Finalist, row),
+                "faults": tuple(Fault(**_known(Fault, each)) for each in row["faults"]),
+            }
+        )
+        for row in rows
+    ]
+
+
+def _known(kind: type[Finalist | Fault], row: Mapping[str, Any]) -> dict[str, Any]:
+    return {each.name: row[each.name] for each in fields(kind) if each.name in row}

@@ -6,7 +6,7 @@ What a task gives depends on the spec and the task alone. So any worker may do i
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import hypot, inf
 from time import process_time
@@ -23,7 +23,7 @@ from synth.kernel.tables import Singles
 from synth.ranking import window
 from synth.search.judging import accepted_schemes, lead_figures
 from synth.search.leads import Horizon, Lead
-from synth.search.questions import questions_of, simpler_kits, skeleton_of
+from synth.search.questions import questions_of, share, simpler_kits, skeleton_of
 from synth.spec import Spec
 
 _MOST_LEADS = 400
@@ -56,6 +56,8 @@ class Task:
     """The best points known on this skeleton, which often lie near those of its other schemes."""
     simplifies: bool = False
     """Whether to fit the leads with fewer controls instead."""
+    piece: tuple[int, int] = (0, 1)
+    """Which of so many pieces of all that it asks. Only a task that crashes is cut up."""
 
 
 class Tally(NamedTuple):
@@ -77,12 +79,12 @@ class Harvest(NamedTuple):
     tally: Tally
 
 
-def perform(spec: Spec, task: Task) -> Harvest:
+def perform(spec: Spec, task: Task, fitter_type: Callable[..., Fitter] = Fitter) -> Harvest:
     began = process_time()
-    questions, hints = _agenda(spec, task)
+    questions, hints = agenda(spec, task)
     if not len(questions.kit):
         return Harvest(task, (), Tally())
-    fitter = Fitter(skeleton_of(spec, task.skeleton), spec.brief, questions, spec.family.rules)
+    fitter = fitter_type(skeleton_of(spec, task.skeleton), spec.brief, questions, spec.family.rules)
     ready = process_time()
     fits = fitter.fit(questions, task.starts, (spec.search.seed, task.seed), task.horizon.proof, hints)
     kernel_seconds = process_time() - ready
@@ -96,7 +98,14 @@ def perform(spec: Spec, task: Task) -> Harvest:
     )
 
 
-def _agenda(spec: Spec, task: Task) -> tuple[Questions, Singles | None]:
+def agenda(spec: Spec, task: Task) -> tuple[Questions, Singles | None]:
+    """A task's questions, and for each the points to start from."""
+    questions, hints = _whole_agenda(spec, task)
+    rows = share(len(questions.kit), *task.piece)
+    return questions.at(rows), None if hints is None else hints[rows]
+
+
+def _whole_agenda(spec: Spec, task: Task) -> tuple[Questions, Singles | None]:
     if not task.leads:
         return questions_of(spec, task.skeleton, task.part, task.parts), None
     points: dict[tuple[int, int, int], tuple[float, ...]] = {}

@@ -1,0 +1,98 @@
+"""What a store records of its search, and whether another command asks for the same one."""
+
+from __future__ import annotations
+
+import platform
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import fields
+from hashlib import sha256
+from importlib.metadata import version
+from itertools import takewhile
+from typing import Any
+
+from enumerators.scheme import Skeleton
+from geartrain.errors import InputError
+from geartrain.validation import shown
+from synth.search.leads import Lead, Pool
+from synth.search.plan import stages
+from synth.search.store import Store
+from synth.spec import Spec, parse_spec
+
+_LIBRARIES = ("gearsynth", "numpy", "scipy", "numba", "networkx", "ortools", "joblib")
+_MOST_DIFFERENCES = 4
+
+
+def description(spec: Spec) -> dict[str, Any]:
+    """The facts that a report needs, so that it does not need the user's code."""
+    return {
+        "spec": spec.table,
+        "metrics": list(spec.metrics.values()),
+        "rules": {rule.name: rule.description for rule in spec.family.rules},
+        "advice": spec.family.advice(),
+        "own_code": own_code(spec),
+    }
+
+
+def versions() -> dict[str, str]:
+    return {**{name: version(name) for name in _LIBRARIES}, "python": platform.python_version()}
+
+
+def own_code(spec: Spec) -> dict[str, str]:
+    """The digests of the user's metrics, and of those of the user's rules that are in force."""
+    own = spec.extensions
+    return {
+        name: digest
+        for name, digest in own.digests.items()
+        if name in own.metrics or spec.family.follows(name)
+    }
+
+
+def plan_digest(spec: Spec) -> str:
+    """Stored tasks are numbers in a plan, and leads are rows of a skeleton's arrays.
+
+    Another release may go on with them if it makes the same plan of the same arrays.
+    """
+    digest = sha256(repr([each.name for each in fields(Lead)]).encode())
+    for stage in takewhile(lambda stage: not stage.cycle, stages(spec)):
+        digest.update(repr((stage.kind, stage.starts, stage.size)).encode())
+        for task in stage.tasks(spec, Pool()):
+            digest.update(repr((task.skeleton, task.part, task.parts)).encode())
+    if first := next(spec.family.outlines(), None):
+        digest.update(repr(_arrays(spec.family.skeleton(first.key))).encode())
+    return digest.hexdigest()
+
+
+def _arrays(skeleton: Skeleton) -> object:
+    forms = [[form.label for choice in choices for form in choice] for choices in skeleton.choices]
+    return skeleton.elements(-1), forms, skeleton.variants.tobytes(), skeleton.kits.tolist()
+
+
+def differences(stored: Mapping[str, Any], spec: Spec) -> str:
+    """Between a stored spec and this one, in words. Names do not count."""
+    found = list(_differing(stored, spec.table))
+    if found:
+        # A later release may spell out a default that the earlier one did not have.
+        with suppress(InputError):
+            found = list(_differing(parse_spec(stored, extensions=spec.extensions).table, spec.table))
+    more = f"; and {len(found) - _MOST_DIFFERENCES} more" if len(found) > _MOST_DIFFERENCES else ""
+    return "; ".join(found[:_MOST_DIFFERENCES]) + more
+
+
+def _differing(there: Mapping[str, Any], here: Mapping[str, Any]) -> Iterator[str]:
+    for table in (name for name in {**there, **here} if name != "name"):
+        old, new = there.get(table, {}), here.get(table, {})
+        for key in (key for key in {**old, **new} if old.get(key) != new.get(key)):
+            was, now = (shown(side[key]) if key in side else "not set" for side in (old, new))
+            yield f"[{table}] {key} " + ("differs" if was == now else f"is {was} there and {now} here")
+
+
+def changed_code(store: Store, spec: Spec) -> list[str]:
+    """The user's functions on which the stored fit depends, and which are now changed or missing."""
+    now = own_code(spec)
+    steering = {*spec.extensions.rules, *spec.ranking.weights}
+    return [
+        name
+        for name, digest in store.fact("own_code").items()
+        if name not in now or (now[name] != digest and name in steering)
+    ]
