@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf, log
@@ -11,16 +12,20 @@ from enumerators.tooth_conditions import ToothCondition
 from evaluators.assembly import assembly_checks, spans
 from evaluators.limits import Breach
 from geartrain.model import Gearbox
+from geartrain.solver import ZERO
 from synth.teeth.model import LOG_SCALE, wheels
 from synth.teeth.proposals import Proposal, Question, Teeth, cut
 from synth.teeth.tangent import Aim, Tangent
 from synth.teeth.workshop import Workshop
 
-_REACHES = (0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
+_REACHES = (0.0003, 0.0007, 0.0017, 0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
 """How far a log ratio may move in one step. The last spans all teeth."""
 
-_TRUSTED = 4
+_TRUSTED = _REACHES.index(0.2)
 """The widest of them in which a tangent can still lead to better teeth than the best so far."""
+
+_FIRST_ROWS = 60
+"""A pair has about reach × (most teeth)² rows. The search starts where they are at least so many."""
 
 _ONE_RUN = 0.25
 _USUAL_WORK = 0.7
@@ -75,11 +80,12 @@ class Descent:
 
         def allowed(best: Trial | None) -> float:
             added = inf if best is None else best.misfit - of_fit
-            if added < _CLOSE / self.workshop.options.effort and not thorough:
+            exact = best is not None and best.misfit < ZERO
+            if exact or (added < _CLOSE / self.workshop.options.effort and not thorough):
                 return 0.0
             return _MOST_WORK if added > _TOO_FAR or self.fitted.meshes else _USUAL_WORK
 
-        best = self._descend(None, 0, ask, lambda trial: trial.misfit, allowed)
+        best = self._descend(None, ask, lambda trial: trial.misfit, allowed)
         return best and self._reduced(best)
 
     def smallest(self, start: Trial, max_error: float) -> Trial:
@@ -92,7 +98,7 @@ class Descent:
             question.smallest((best or start).size)
             return question
 
-        return self._descend(start, 1, ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
+        return self._descend(start, ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
 
     def _question(self, tangent: Tangent, reach: float, workshop: Workshop) -> Question:
         question = Question(tangent.gearbox, workshop, self.conditions, reach)
@@ -103,12 +109,13 @@ class Descent:
     def _descend(
         self,
         best: Trial | None,
-        level: int,
         ask: Callable[[Tangent, float, Trial | None], Question],
         score: Callable[[Trial], float],
         allowed: Callable[[Trial | None], float],
     ) -> Trial | None:
         tangent = self.aim.tangent(best.gearbox if best else self.fitted)
+        most = max(self.workshop.bounds.teeth[1], 150)
+        level = finest = bisect_left(_REACHES, _FIRST_ROWS / most**2)
         effort, misses, stalls = self.workshop.options.effort, 0, 0
         while level <= (_TRUSTED if best else len(_REACHES) - 1) and self._work < effort * allowed(best):
             question = ask(tangent, _REACHES[level], best)
@@ -122,7 +129,9 @@ class Descent:
                 at_edge = (
                     outcome.complete and _step(tangent.gearbox, lawful.gearbox) > _EDGE * _REACHES[level]
                 )
-                level = min(level + 1, _TRUSTED) if at_edge and best else min(max(level - 1, 0), _TRUSTED)
+                level = (
+                    min(level + 1, _TRUSTED) if at_edge and best else min(max(level - 1, finest), _TRUSTED)
+                )
                 best, misses, tangent = lawful, 0, self.aim.tangent(lawful.gearbox)
                 continue
             if trials and best is None:

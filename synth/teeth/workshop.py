@@ -119,11 +119,14 @@ def with_teeth(part: GearPart, first: int, second: int, workshop: Workshop) -> G
 def with_idlers(gearbox: Gearbox, workshop: Workshop) -> Gearbox:
     """Each idler as small as reaches both its gears, standing a little off the line between their axes."""
     changed = []
+    fewest, most = workshop.bounds.teeth
+    # Nothing is gained by an idler so small that it is undercut, even where the bounds allow one.
+    fewest = max(fewest, min(Allowances().least_teeth, most))
     for span in spans(gearbox):
         for pair in span.idling:
             if pair.teeth and span.length:
                 first, second = pair.teeth
-                idler = max(workshop.bounds.teeth[0], (span.length[1] - first - second) // 2 + 1)
+                idler = max(fewest, (span.length[1] - first - second) // 2 + 1)
                 while workshop.hunting and not _hunts(first, idler, second):
                     idler += 1
                 changed.append(replace(pair, idler_teeth=idler))

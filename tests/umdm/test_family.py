@@ -156,8 +156,9 @@ def test_ties_and_intervals_shut_out_no_module_that_can_be_built(rules):
 
 def test_the_best_of_all_teeth_is_found_from_far_away():
     series, start = Series((4.2, 2.5, 1.8, 1.0), (-3.0,)), paper_box(33, 18, 18, 33, 22, 29)
-    result = choose_teeth(start, series, conditions=family(BOTH_RULES).tooth_conditions(start))
-    best = brute_force.least_error(series.ratios, ["T5", "T6", "T4", "C", "T7"])
+    conditions = family(BOTH_RULES).tooth_conditions(start)
+    result = choose_teeth(start, series, bounds=Bounds(teeth=(17, 100)), conditions=conditions)
+    best = brute_force.least_error(series.ratios, ["T5", "T6", "T4", "C", "T7"], (17, 100))
     assert error(gear_ratios(result.gearbox), series) == pytest.approx(best, abs=1e-9)
 
 
