@@ -56,7 +56,9 @@ def undercut(part: str, teeth: Iterable[int], allowances: Allowances) -> Check:
 
 
 def tip_interference(part: str, pinion: int, ring: int) -> Check:
-    detail = f"the tips of a ring of {ring} teeth strike those of a pinion of {pinion}; it needs {RING_SURPLUS} more"
+    detail = (
+        f"a ring of {ring} teeth strikes the tips of a pinion of {pinion}; it needs {pinion + RING_SURPLUS}"
+    )
     return Check("tip interference", part, ring - pinion - RING_SURPLUS, detail)
 
 
