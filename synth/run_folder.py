@@ -11,7 +11,6 @@ from typing import Any
 
 from geartrain.files import FORMAT
 from geartrain.gearbox_file import format_gearbox
-from synth.report.run import run_page
 from synth.results import Candidate, Result
 from synth.terminal import as_json
 
@@ -37,6 +36,8 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def write_result(result: Result, folder: Path) -> None:
+    from synth.report.run import run_page  # Its libraries need not delay the start of a search.
+
     (folder / "designs").mkdir(exist_ok=True)
     designs = {folder / each.design: each.gearbox for each in result.candidates}
     if result.miss:

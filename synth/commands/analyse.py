@@ -1,5 +1,6 @@
 """`gearsynth analyse`: everything about one gearbox."""
 
+from pathlib import Path
 from typing import Annotated, TypeVar
 
 import typer
@@ -21,6 +22,9 @@ def analyse(
         str, typer.Argument(metavar="GEARBOX", help="A gearbox file, or a catalogue name such as zf_8hp70.")
     ],
     json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a report, as one offline HTML page.")
+    ] = None,
     input_speed: Annotated[float | None, typer.Option(metavar="RPM", help="With --input-torque.")] = None,
     input_torque: Annotated[
         float | None, typer.Option(metavar="NM", help="With --input-speed, gives figures in rpm, N m and kW.")
@@ -47,6 +51,13 @@ def analyse(
     found = find_gearbox(gearbox)
     with located(gearbox):
         document = analysis.analyse(found, losses=losses, drive=drive)
+    if html:
+        from synth.report.gearbox import gearbox_page
+
+        if html.exists() and Path(gearbox).is_file() and html.samefile(gearbox):
+            raise InputError(f"--html: {html} is the gearbox file itself. Give the report another name.")
+        html.write_text(gearbox_page(found, losses, drive), encoding="utf-8")
+        note(f"The report is {html}")
     if json:
         print(as_json(document))
     else:

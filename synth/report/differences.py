@@ -1,0 +1,99 @@
+"""The best few designs of a run, and how each differs from the first."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from geartrain.model import Brake, Clutch, Gearbox, Mesh, Pair, Part
+from synth.report.metrics import column_of, in_sentence
+from synth.results import Candidate, Result
+
+_FEW = 3
+_MOST_CHANGES = 6
+"""Beyond so many changed parts, a list of them says less than the drawings do."""
+
+
+def kind_of(candidate: Candidate) -> str:
+    return candidate.gearbox.name.removeprefix(f"No. {candidate.rank}: ")
+
+
+def best_few(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The first few, taking only the best of a lever group as long as there are other groups."""
+    heads = {each.group or -each.rank: each for each in reversed(candidates)}
+    leading = {each.rank for each in heads.values()}
+    chosen = sorted(candidates, key=lambda each: (each.rank not in leading, each.rank))[:_FEW]
+    return sorted(chosen, key=lambda each: each.rank)
+
+
+def trade(result: Result, candidate: Candidate, names: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The metrics in which it is better than the first, and those in which it is worse, as printed."""
+    better: list[str] = []
+    worse: list[str] = []
+    for metric in (result.metrics[name] for name in names):
+        column = column_of(metric)
+        own, first = candidate.metrics.get(metric.name), result.candidates[0].metrics.get(metric.name)
+        if own is not None and first is not None and column.show(own) != column.show(first):
+            gap = abs(round(own, metric.digits) - round(first, metric.digits))
+            change = f"{'+' if own > first else '−'}{column.show(gap)}"
+            label, _, unit = in_sentence(column.label).partition(", ")
+            words = f"{label} {change} {'points' if column.percent else unit}".strip()
+            (better if (own < first) == metric.less_is_better else worse).append(words)
+    return better, worse
+
+
+def build_difference(candidate: Candidate, first: Candidate) -> str:
+    """What was built differently from the first."""
+    if candidate.group is not None:
+        same = candidate.group == first.group
+        return (
+            "The lever diagram of No. 1, built another way." if same else "Its lever diagram is not No. 1's."
+        )
+    if kind_of(candidate) != kind_of(first):
+        return f"Its structure is not No. 1's ({kind_of(first)})."
+    changes = list(_changes(candidate.gearbox, first.gearbox))
+    if len(changes) > _MOST_CHANGES:
+        return f"The structure of No. 1, with {len(changes)} parts arranged differently."
+    return f"As No. 1, but {'; '.join(changes) or 'with other ratios or shifts'}."
+
+
+def _changes(gearbox: Gearbox, first: Gearbox) -> Iterator[str]:
+    yield from (f"there is no {name}" for name in first.by_name if name not in gearbox.by_name)
+    for name, part in gearbox.by_name.items():
+        if name not in first.by_name:
+            yield f"{name} is added"
+        else:
+            theirs = _traits(first.by_name[name])
+            if own := [trait for trait in _traits(part) if trait not in theirs]:
+                yield f"{name} {' and '.join(own)}"
+
+
+def _traits(part: Part) -> tuple[str, ...]:
+    if isinstance(part, Brake):
+        return (f"holds {part.shaft}",)
+    if isinstance(part, Clutch | Mesh):
+        return (f"joins {' to '.join(sorted(part.shafts))}",)
+    if isinstance(part, Pair):
+        return f"joins {' to '.join(part.shafts)}", "has an idler" if part.has_idler else "has no idler"
+    links = f"has its sun on {part.sun}, ring on {part.ring}, carrier on {part.carrier}"
+    return links, "has double pinions" if part.double_pinion else "is a simple set"
+
+
+def leaders(result: Result) -> Iterator[tuple[str, Candidate, str]]:
+    """The candidates that beat the first in a quality of the Pareto front, with a claim and its figures."""
+    claims = {
+        "error": "Closest fit",
+        "loading": "Lightest loading",
+        "efficiency": "Most efficient",
+        "parts": "Fewest parts",
+    }
+    for name, claim in claims.items():
+        metric, first = result.metrics[name], result.candidates[0]
+        column, sign = column_of(metric), 1 if metric.less_is_better else -1
+        known = [each for each in result.candidates if each.metrics[name] is not None]
+        best = min(known, key=lambda each: sign * (each.metrics[name] or 0.0), default=first)
+        if column.show(best.metrics[name]) != column.show(first.metrics[name]):
+            figures = (
+                f"{column.with_unit(best.metrics[name])} against {column.with_unit(first.metrics[name])}"
+            )
+            error = column_of(result.metrics["error"]).with_unit(best.metrics["error"])
+            yield claim, best, figures if name == "error" else f"{figures}, at an error of {error}"

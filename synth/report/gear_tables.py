@@ -1,0 +1,159 @@
+"""One gearbox's tables of gears and shifts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from evaluators.preselector import preselections
+from evaluators.shifts import SMALL_STEP
+from geartrain.solver import ZERO
+from synth.report.subject import Subject
+from synth.report.tables import GEAR, Cell, Column, Table, Value, by_columns, sentences, table
+
+Columns = list[tuple[Column, Sequence[Cell | Value]]]
+
+
+def joined(names: Iterable[str]) -> str:
+    return " + ".join(names) or "–"
+
+
+def shift_table(subject: Subject) -> Table | None:
+    elements = subject.analysis["shift_elements"]
+    return table(
+        "Shift table",
+        [GEAR, *map(Column, elements), Column("Ratio", 3)],
+        (
+            [
+                gear["name"],
+                *(Cell("●" * (name in gear["engaged"]), "engaged") for name in elements),
+                gear["ratio"],
+            ]
+            for gear in subject.analysis["gears"]
+        ),
+        "● engaged.",
+    )
+
+
+def ratio_table(subject: Subject) -> Table | None:
+    analysis, forward = subject.analysis, subject.gearbox.forward_gears
+    names = [gear["name"] for gear in analysis["gears"]]
+    ratios = {gear["name"]: gear["ratio"] for gear in analysis["gears"]}
+    steps = {
+        each["from"]: Cell(each["step"], "worst" if each["small"] else "") for each in analysis["shifts"]
+    }
+    columns: Columns = [(GEAR, names), (Column("Ratio", 4), list(ratios.values()))]
+    if subject.aims:
+        columns += _aim_columns(subject, names)
+    columns.append((Column("Step", 3), [steps.get(name, "") for name in names]))
+    if subject.aims:
+        wanted = {
+            each["from"]: subject.aims[each["from"]].target / subject.aims[each["to"]].target
+            for each in analysis["shifts"]
+        }
+        columns.append((Column("Target step", 3), [wanted.get(name, "") for name in names]))
+    note = sentences(
+        subject.final_drive != 1 and f"The overall ratio has a final drive of {subject.final_drive:.4f}.",
+        bool(forward and ratios[forward[0].name] < 0)
+        and "In forward gears the output turns against the input.",
+        bool(subject.aims) and "Deviation is ln(ratio / target), by size; the largest is shaded.",
+        bool(steps) and f"A step leads to the next gear; one under {SMALL_STEP} is shaded.",
+    )
+    return by_columns("Ratios against the target" if subject.aims else "Ratios and steps", columns, note)
+
+
+def _aim_columns(subject: Subject, names: Sequence[str]) -> Columns:
+    aims = [subject.aims[name] for name in names]
+    overall: Columns = [(Column("Overall", 4), [aim.reached for aim in aims])]
+    return [
+        *(overall if subject.final_drive != 1 else ()),
+        (Column("Target", 4), [aim.target for aim in aims]),
+        (Column("Deviation", 2, percent=True), _largest_marked([aim.deviation for aim in aims], 5e-5)),
+    ]
+
+
+def _largest_marked(values: Sequence[float], noise: float = 5e-4) -> list[Cell]:
+    most = max(*map(abs, values), noise)
+    return [Cell(value, "worst" if abs(value) > most * (1 - ZERO) else "") for value in values]
+
+
+def efficiency_table(subject: Subject) -> Table | None:
+    gears, power = subject.analysis["gears"], subject.power
+    forward = {gear.name for gear in subject.gearbox.forward_gears}
+    driving = {gear["name"]: gear["efficiency"] for gear in gears if gear["name"] in forward}
+    worst = {name for name, value in driving.items() if value < min(driving.values()) + ZERO}
+    marked = worst if worst != forward else set()
+    efficiencies = [Cell(gear["efficiency"], "worst" if gear["name"] in marked else "") for gear in gears]
+    columns: Columns = [
+        (GEAR, [gear["name"] for gear in gears]),
+        (Column("Efficiency", 1, percent=True), efficiencies),
+        (Column("On overrun", 1, percent=True), [gear["overrun_efficiency"] for gear in gears]),
+    ]
+    for key in ("backflow", "circulation") if gears[0]["shares"] else ("circulation",):
+        columns.append((Column(key.title(), 3), _largest_marked([gear[key] for gear in gears])))
+    outputs = (("Output", "output_speed", subject.speed), ("Output", "output_torque", subject.torque))
+    for label, key, unit in (*outputs, ("Loss", "loss", power)) if subject.drive else ():
+        columns.append(
+            (Column(f"{label}, {unit.name}", unit.digits), [gear["absolute"][key] for gear in gears])
+        )
+    note = (
+        "Mesh losses only: an external mesh passes {external:g} and an internal one {internal:g}. Zero means "
+        "self-locking. Power that runs back or circulates is a share of the input's."
+    )
+    return by_columns("Efficiency and power", columns, note.format(**subject.analysis["losses"]))
+
+
+def changes_table(subject: Subject) -> Table | None:
+    shifts = subject.analysis["shifts"]
+    columns: Columns = [
+        (Column("Shift"), [f"{each['from']} → {each['to']}" for each in shifts]),
+        (Column("Releases"), [joined(each["releases"]) for each in shifts]),
+        (Column("Engages"), [joined(each["engages"]) for each in shifts]),
+        (Column("Changes", 0), [each["changes"] for each in shifts]),
+    ]
+    if any(each["preselects"] for each in shifts):
+        columns.append((Column("Can be preselected"), [joined(each["preselects"]) for each in shifts]))
+    return by_columns("Upshifts", columns)
+
+
+def preselection_table(subject: Subject) -> Table | None:
+    unit = subject.speed
+    return table(
+        f"Preselected gears and synchroniser speeds ({unit.name})",
+        [
+            GEAR,
+            *map(Column, ("Next gear", "Pair", "Synchroniser")),
+            *(Column(label, unit.digits) for label in ("Speed", "Slip", "Clutch slip")),
+        ],
+        (
+            [
+                *(each.gear, each.next_gear, each.pair, each.synchroniser),
+                *map(unit.of, (each.speed, each.slip, each.clutch_slip)),
+            ]
+            for each in preselections(subject.gearbox)
+        ),
+        "The synchroniser brings the idle countershaft to the speed, and takes up the slip if the gear's "
+        "other neighbour was selected before. The open clutch then has the clutch slip.",
+    )
+
+
+def loop_table(subject: Subject) -> Table | None:
+    unit = subject.power
+    return table(
+        f"Circulating power ({unit.name})",
+        [GEAR, Column("Power", unit.digits), Column("Loop")],
+        (
+            [gear["name"], unit.of(loop["power"]), " → ".join([*loop["path"], loop["path"][0]])]
+            for gear in subject.analysis["gears"]
+            for loop in gear["loops"]
+        ),
+    )
+
+
+def spare_table(subject: Subject) -> Table | None:
+    used = [set(gear.engaged) for gear in subject.gearbox.gears]
+    spare = (
+        [joined(state["engaged"]), state["ratio"]]
+        for state in subject.analysis["states"] or ()
+        if not any(set(state["engaged"]) <= engaged for engaged in used)
+    )
+    return table("States that no gear uses", [Column("Engaged"), Column("Ratio", 4)], spare)

@@ -1,0 +1,45 @@
+"""The report of one gearbox: `analyse --html`."""
+
+from __future__ import annotations
+
+from evaluators.evaluation import evaluate
+from evaluators.loading import part_count
+from evaluators.losses import DEFAULT_LOSSES, Losses
+from evaluators.metrics import METRICS
+from geartrain.model import Gearbox
+from synth.analysis import Drive
+from synth.report.metrics import key_figures
+from synth.report.page import render
+from synth.report.production import Standing, production_chart, production_table
+from synth.report.sheet import make_up, sheet_of
+from synth.report.subject import Subject
+from synth.report.tables import counted
+from synth.report.workbook import workbook
+
+
+def gearbox_page(gearbox: Gearbox, losses: Losses = DEFAULT_LOSSES, drive: Drive | None = None) -> str:
+    """One self-contained HTML page. With a `drive`, figures are in rpm, N m and kW."""
+    subject = Subject(evaluate(gearbox, losses), drive=drive)
+    sheet, analysis, evaluation = sheet_of(subject, gearbox), subject.analysis, subject.evaluation
+    figures = {
+        "spread": analysis["spread"],
+        "efficiency": min(evaluation.efficiencies[evaluation.forward].tolist(), default=None),
+        "circulation": max(gear["circulation"] for gear in analysis["gears"]),
+        "loading": analysis["loading"]["index"],
+        "compactness": analysis["compactness"],
+        "parts": part_count(gearbox),
+        "controls": len(gearbox.controls),
+        "shift_changes": max((shift["changes"] for shift in analysis["shifts"]), default=None),
+    }
+    standing = Standing(gearbox.name, figures["compactness"], figures["loading"])
+    return render(
+        "gearbox.html",
+        sheet=sheet,
+        lists_gears=bool(gearbox.gears),
+        make_up=make_up(gearbox),
+        figures=key_figures(figures, METRICS, figures),
+        production=production_chart([standing], "this gearbox"),
+        production_table=production_table(),
+        counted=counted,
+        workbook=workbook({"Gearbox": sheet.tables}),
+    )

@@ -1,0 +1,200 @@
+"""The tables and charts of a run as a whole."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+
+from evaluators.fidelity import Series
+from synth.report.differences import kind_of
+from synth.report.metrics import column_of
+from synth.report.plot import Bars, Figure, bar_chart
+from synth.report.scatter import ranks_text
+from synth.report.subject import Subject
+from synth.report.tables import Cell, Column, Table, Value, sentences, table
+from synth.results import Candidate, Miss, Result
+
+_COUNT = Column("", 0)
+_STEPS = {
+    "space": "Every scheme that the settings allow.",
+    "working-parts": "Every scheme that the settings allow, in which each part has work to do.",
+    "enough-ratios": "It has at least as many different ratios as the target has gears.",
+    "planar": "Its half-section can be drawn without crossings, as a coaxial gearbox's must.",
+}
+"""The steps of a funnel that are not rules."""
+
+
+def target_table(series: Series, beside: Mapping[str, Subject]) -> Table | None:
+    """The target across the page, and under it the ratios that some designs reach."""
+    names = [
+        *(str(number) for number, _ in enumerate(series.forward, 1)),
+        *(f"R{number}" for number, _ in enumerate(series.reverse, 1)),
+    ]
+    rows: list[list[Value]] = [["Target", *series.ratios]]
+    if series.weights:
+        rows.append(["Weight", *series.weights])
+    rows += ([name, *(aim.reached for aim in subject.aims.values())] for name, subject in beside.items())
+    low, high = series.final_drive
+    drive = f"of {low:g}" if low == high else f"chosen for each design between {low:g} and {high:g}"
+    turns = {
+        "either": "may turn either way",
+        "same": "turns with the input",
+        "opposite": "turns against the input",
+    }
+    note = sentences(
+        "Input speed over output speed, with forward gears shown positive.",
+        f"In forward gears the output {turns[series.direction]}.",
+        (low, high) != (1, 1) and f"These ratios include a final drive {drive}.",
+    )
+    return table("Target ratios", [Column("Gear"), *(Column(name, 3) for name in names)], rows, note)
+
+
+def candidates_table(result: Result, warnings: Mapping[int, Sequence[str]]) -> Table | None:
+    """For the workbook. The page has its own, which sorts and filters."""
+    return table(
+        f"{result.name}: candidates, ranked by {result.ranking}",
+        [
+            Column("Rank", 0),
+            Column("Kind"),
+            *map(column_of, result.metrics.values()),
+            Column("Error before teeth", 3, percent=True),
+            Column("Pareto front"),
+            Column("Lever group", 0),
+            *map(Column, ("Design", "Scheme", "Warnings")),
+        ],
+        (
+            [
+                each.rank,
+                kind_of(each),
+                *(each.metrics.get(name) for name in result.metrics),
+                each.error_before_teeth,
+                "yes" if each.pareto else "no",
+                each.group,
+                each.design,
+                each.scheme,
+                " ".join(warnings[each.rank]),
+            ]
+            for each in result.candidates
+        ),
+        sentences(not result.complete and "The search is not complete.", *result.notes),
+    )
+
+
+def groups_table(candidates: Sequence[Candidate], oil: Mapping[int, Sequence[str]]) -> Table | None:
+    groups: dict[int, list[Candidate]] = {}
+    for each in candidates:
+        if each.group is not None:
+            groups.setdefault(each.group, []).append(each)
+
+    def row(group: int, members: Sequence[Candidate]) -> list[Cell | Value]:
+        least = (
+            min((value for each in members if (value := each.metrics[name]) is not None), default=None)
+            for name in ("error", "loading")
+        )
+        warned = ranks_text([each.rank for each in members if oil[each.rank]])
+        ranks = ranks_text([each.rank for each in members])
+        return [group, ranks, kind_of(members[0]), *least, Cell(warned, "worst") if warned else "none"]
+
+    return table(
+        "Lever groups",
+        [
+            Column("Group", 0),
+            *map(Column, ("Candidates", "Kind")),
+            Column("Least error", 3, percent=True),
+            Column("Least K_L", 2),
+            Column("With an oil warning"),
+        ],
+        (row(*each) for each in groups.items()),
+        "The candidates of a group are different ways to build one lever diagram. An oil warning means "
+        "a clutch that is hard to feed; the design's sheet names it.",
+    )
+
+
+def funnel_table(result: Result) -> Table | None:
+    """Rules that the count does not ask are listed too, since they still hold for every candidate."""
+    if len(result.funnel) < 2 and not result.rules:
+        return None
+    rows: list[list[Value]] = []
+    before = None
+    for rule, left in result.funnel:
+        meaning = result.rules.get(rule) or _STEPS.get(rule, "")
+        rows.append([rule, meaning, "" if before is None else before - left, left])
+        before = left
+    uncounted = [rule for rule in result.rules if rule not in dict(result.funnel)]
+    rows += ([rule, result.rules[rule], None, None] for rule in uncounted)
+    return table(
+        "Rules",
+        [Column("Step"), Column("Meaning"), Column("Removed", 0), Column("Schemes left", 0)],
+        rows,
+        "A dash: the rule holds for every candidate, but what it removes was not counted." * bool(uncounted),
+    )
+
+
+def funnel_chart(result: Result) -> Figure | None:
+    if not result.funnel:
+        return None
+    rules, counts = zip(*result.funnel, strict=True)
+    bars = Bars("Schemes left", counts, [_COUNT.show(count) for count in counts])
+    return bar_chart("Funnel of rules", rules, [bars], 260, "" if result.rules else "The spec sets no rules.")
+
+
+def effort_table(result: Result) -> Table | None:
+    effort = result.effort
+    return table(
+        "Effort",
+        [Column("Stage"), Column("Count", 0), Column("Meaning")],
+        [
+            ["Fits", effort.fits, "Each stands for all schemes with its equations, in one output direction."],
+            [
+                "Proved out",
+                effort.proved_out,
+                "Bounds on their ratios prove that they cannot come close enough.",
+            ],
+            ["Only screened", effort.screened, "Too far off after a few starts. This is no proof."],
+            ["Deepened", effort.deepened, "Close enough to be given many more starts."],
+            ["Starts", effort.starts, "Local fits, over all stages."],
+        ],
+    )
+
+
+def settings_table(result: Result) -> Table | None:
+    """The spec, with its defaults, as it would be typed."""
+    return table(
+        "Settings, defaults included",
+        [Column("Table"), Column("Keys")],
+        [
+            *(
+                [f"[{name}]", "; ".join(f"{key} = {_typed(value)}" for key, value in keys.items())]
+                for name, keys in result.spec.items()
+                if isinstance(keys, Mapping) and name != "target"
+            ),
+            ["versions", "; ".join(f"{name} {number}" for name, number in result.versions.items())],
+        ],
+    )
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_typed(each)}" for key, each in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def miss_table(miss: Miss) -> Table | None:
+    most = max(miss.removed.values(), default=0)
+    return table(
+        "What removed the closest designs",
+        [Column("Limit or condition"), Column("Designs", 0)],
+        ([limit, Cell(count, "worst" if count == most else "")] for limit, count in miss.removed.items()),
+        f"Out of {miss.tried}. One design may break several limits.",
+    )
+
+
+def metrics_table(result: Result) -> Table | None:
+    return table(
+        "What the metrics mean",
+        map(Column, ("Metric", "Name in a spec", "Better", "Meaning")),
+        (
+            [column_of(each).label, each.name, "less" if each.less_is_better else "more", each.description]
+            for each in result.metrics.values()
+        ),
+    )

@@ -1,0 +1,103 @@
+"""Named points on a chart, and the Pareto front of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import combinations, groupby, pairwise
+from math import dist
+from typing import NamedTuple
+
+from evaluators.metrics import Metric
+from synth.drawing import svg
+from synth.drawing.svg import ACCENT, GREY, INK, Point
+from synth.report.metrics import column_of, in_sentence
+from synth.report.plot import DOT, Figure, Marker, Plot, linear_axis
+from synth.results import Candidate, Result
+
+_ON_FRONT = Marker(DOT, ACCENT)
+_BEATEN = Marker(DOT, GREY, filled=False)
+_SAME_PLACE = 5
+_DIMENSIONS = ("error", "loading", "parts", "efficiency")
+"""Efficiency is last, so that along a level axis less is always better."""
+
+
+class Spot(NamedTuple):
+    at: Point
+    name: str
+    design: int | None = None
+    """Its rank, if it is a candidate."""
+
+    @property
+    def title(self) -> str:
+        return f"No. {self.design}" if self.design else self.name
+
+
+def ranks_text(ranks: Sequence[int]) -> str:
+    """1, 2, 3, 7 as "1–3, 7"."""
+    runs = ([rank for _, rank in run] for _, run in groupby(enumerate(ranks), lambda each: each[1] - each[0]))
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs)
+
+
+def name_spots(plot: Plot, spots: Sequence[Spot], colour: str) -> None:
+    """Candidates whose marks cover each other share a label."""
+    heaps: list[list[Spot]] = []
+    for spot in spots:
+        near = (heap for heap in heaps if dist(plot.at(*heap[0].at), plot.at(*spot.at)) < _SAME_PLACE)
+        if spot.design and (heap := next(near, None)):
+            heap.append(spot)
+        else:
+            heaps.append([spot])
+    for heap in heaps:
+        words = ranks_text([spot.design for spot in heap if spot.design]) or heap[0].name
+        plot.label(heap[0].at, svg.shortened(words, 30), colour)
+
+
+def pareto_charts(result: Result) -> list[Figure]:
+    """The front has four dimensions. Each chart shows two in which the candidates differ."""
+    metrics = [result.metrics[name] for name in _DIMENSIONS]
+    varied = [
+        metric
+        for metric in metrics
+        if len({column_of(metric).show(each.metrics[metric.name]) for each in result.candidates}) > 1
+    ]
+    if len(varied) < 2:
+        varied = [metrics[0], next((each for each in varied if each != metrics[0]), metrics[-1])]
+    views = list(combinations(varied, 2))[:3]
+    charts = (_front_chart(result.candidates, *view, 290 if len(views) > 1 else 480) for view in views)
+    return [chart for chart in charts if chart]
+
+
+def _front_chart(candidates: Sequence[Candidate], x: Metric, y: Metric, width: float) -> Figure | None:
+    across, up = column_of(x), column_of(y)
+    values = ((each.rank, each.metrics[x.name], each.metrics[y.name]) for each in candidates)
+    spots = [
+        Spot((across.scaled(one), up.scaled(other)), "", rank)
+        for rank, one, other in values
+        if one is not None and other is not None
+    ]
+    if not spots:
+        return None
+    axes = (
+        linear_axis(column.heading, along, finest=10.0 ** -(column.digits or 0), margin=0.2)
+        for column, along in zip((across, up), zip(*(spot.at for spot in spots), strict=True), strict=True)
+    )
+    plot = Plot(next(axes), next(axes), width, 250)
+    plot.line(_staircase([spot.at for spot in spots], y.less_is_better), ACCENT, stroke_width=0.7)
+    front = {each.rank for each in candidates if each.pareto}
+    for spot in sorted(spots, key=lambda spot: spot.design in front):
+        marker = _ON_FRONT if spot.design in front else _BEATEN
+        plot.mark(spot.at, marker, spot.title, data_design=spot.design)
+    name_spots(plot, spots, INK)
+    plot.legend(_ON_FRONT, "on the front")
+    plot.legend(_BEATEN, "beaten by another")
+    return plot.figure(f"{y.label} against {in_sentence(x.label)}")
+
+
+def _staircase(points: Sequence[Point], less_is_better: bool) -> list[Point]:
+    """The best y that can be had within each x."""
+    sign = 1 if less_is_better else -1
+    best: list[Point] = []
+    for x, y in sorted(points, key=lambda point: (point[0], sign * point[1])):
+        if not best or sign * y < sign * best[-1][1]:
+            best.append((x, y))
+    return [best[0], *(corner for (_, y), after in pairwise(best) for corner in ((after[0], y), after))]

@@ -1,0 +1,84 @@
+"""One gearbox as the report looks at it: its analysis, and what it is held against."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import floor, log10
+from typing import NamedTuple
+
+from evaluators.assembly import Allowances
+from evaluators.evaluation import Evaluation
+from evaluators.fidelity import Series, deviations, final_drive
+from geartrain.model import Gearbox
+from synth.analysis import Document, Drive, analysis_of
+
+
+class Aim(NamedTuple):
+    """A gear against its target."""
+
+    target: float
+    reached: float
+    """The ratio times the final drive, signed as the target is."""
+    deviation: float
+
+
+class Unit(NamedTuple):
+    """What a figure per unit of input is multiplied by, and the decimals that it is then worth."""
+
+    name: str
+    size: float
+    digits: int
+
+    def of(self, value: float | None) -> float | None:
+        return None if value is None else value * self.size
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    evaluation: Evaluation
+    series: Series | None = None
+    drive: Drive | None = None
+    allowances: Allowances = field(default_factory=Allowances)
+
+    @property
+    def gearbox(self) -> Gearbox:
+        return self.evaluation.gearbox
+
+    @cached_property
+    def analysis(self) -> Document:
+        return analysis_of(self.evaluation, self.drive)
+
+    @cached_property
+    def final_drive(self) -> float:
+        return final_drive(self.evaluation.series_ratios, self.series) if self.series else 1.0
+
+    @cached_property
+    def aims(self) -> dict[str, Aim]:
+        """By gear, in the series' order. Empty without a series."""
+        if self.series is None:
+            return {}
+        gears, ratios = self.gearbox.forward_gears + self.gearbox.reverse_gears, self.evaluation.series_ratios
+        rows = zip(
+            gears, self.series.ratios, ratios.tolist(), deviations(ratios, self.series).tolist(), strict=True
+        )
+        return {
+            gear.name: Aim(target, abs(ratio * self.final_drive / target) * target, deviation)
+            for gear, target, ratio, deviation in rows
+        }
+
+    @property
+    def speed(self) -> Unit:
+        return _unit("rpm", self.drive.input_speed) if self.drive else Unit("input = 1", 1.0, 3)
+
+    @property
+    def torque(self) -> Unit:
+        return _unit("N m", self.drive.input_torque) if self.drive else Unit("input = 1", 1.0, 3)
+
+    @property
+    def power(self) -> Unit:
+        return _unit("kW", self.drive.input_power) if self.drive else Unit("input = 1", 1.0, 3)
+
+
+def _unit(name: str, at_input: float) -> Unit:
+    return Unit(name, at_input, min(max(3 - floor(log10(at_input or 1e-9)), 0), 9))

@@ -1,0 +1,92 @@
+"""One gearbox's tables of teeth, assembly checks and sizes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from evaluators.assembly import assembly_checks, dimensions
+from evaluators.assembly.sizes import wheels_of
+from geartrain.model import GearPart, Mesh, Pair
+from synth.report.subject import Subject
+from synth.report.tables import Cell, Column, Table, Value, sentences, table
+
+
+def parts_table(subject: Subject) -> Table | None:
+    parts = subject.gearbox.gear_parts
+    toothless = [part.name for part in parts if not wheels_of(part)]
+    return table(
+        "Gear sets and teeth",
+        [*map(Column, ("Part", "Kind", "Shafts", "Teeth")), Column("k or ratio", 4)],
+        map(_part_row, parts),
+        sentences(
+            bool(subject.gearbox.planetaries) and "k is ring teeth over sun teeth.",
+            len(toothless) == len(parts) and "No teeth are given, so every figure is that of these ratios.",
+        ),
+    )
+
+
+def _part_row(part: GearPart) -> list[Value]:
+    wheels = wheels_of(part)
+    if isinstance(part, Pair | Mesh):
+        teeth = " : ".join(f"idler {count}" if role == "idler" else str(count) for role, count in wheels)
+        shafts = " → ".join(part.shafts)
+        if isinstance(part, Mesh):
+            kind = "internal mesh" if part.internal else "external mesh"
+            return [part.name, kind, f"{shafts}, carrier {part.carrier}", teeth or None, part.ratio]
+        kind = (
+            "pair" + " with idler" * part.has_idler + (f", selector {part.selector}" if part.selector else "")
+        )
+        return [part.name, kind, shafts, teeth or None, part.ratio]
+    kind = ("double-pinion set" if part.double_pinion else "simple set") + (
+        f", {part.planets} planets" if part.planets else ""
+    )
+    teeth = ", ".join(f"{role} {count}" for role, count in wheels)
+    return [
+        part.name,
+        kind,
+        f"sun {part.sun}, ring {part.ring}, carrier {part.carrier}",
+        teeth or None,
+        part.k,
+    ]
+
+
+def checks_table(subject: Subject) -> Table | None:
+    """One row for each kind of check that passes, at its tightest, and one for each failure."""
+    allowances = subject.allowances
+    checks = assembly_checks(subject.gearbox, allowances)
+    rows: list[list[Cell | Value]] = [
+        [check.name, check.part, check.margin, Cell(f"fails: {check.detail}", "worst")]
+        for check in checks
+        if not check.passed
+    ]
+    for name in dict.fromkeys(check.name for check in checks if check.passed):
+        passed = [check for check in checks if check.passed and check.name == name]
+        parts = "; ".join(dict.fromkeys(check.part for check in passed))
+        rows.append([name, parts, min(check.margin for check in passed), Cell("passes", "passed")])
+    return table(
+        "Assembly checks",
+        [Column("Check"), Column("Parts"), Column("Least margin", 1), Column("Result")],
+        rows,
+        f"Margins are in teeth; zero passes. Standard 20° spur gears of at least {allowances.least_teeth} "
+        f"teeth, with tooth sums on two axes within {allowances.sum_difference}. Strength is not checked.",
+    )
+
+
+def size_tables(subject: Subject) -> Iterator[Table | None]:
+    sizes = dimensions(subject.gearbox)
+    if sizes is None:
+        return
+    yield table(
+        f"Diameters at module {sizes.module:g} (mm)",
+        [Column("Part"), Column("Wheel"), Column("Teeth", 0), Column("Pitch", 2), Column("Tip", 2)],
+        sizes.wheels,
+        "Without profile shift.",
+    )
+    yield table(
+        "Centre distances (mm)",
+        [Column("Between"), Column("Parts"), Column("Distance", 2)],
+        (
+            [" and ".join(each.between), ", ".join(each.parts), each.distance]
+            for each in sizes.centre_distances
+        ),
+    )
