@@ -1,11 +1,14 @@
+import random
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 
+from enumerators.families.planetary.family import coaxial
 from enumerators.families.planetary.identity import design_key, group_key
 from enumerators.families.planetary.skeleton import intervals
+from evaluators.coaxial import is_coaxial
 from geartrain.catalogue import find_gearbox
 from geartrain.errors import InputError
 from geartrain.gearbox_file import format_gearbox, parse_gearbox
@@ -98,3 +101,14 @@ def test_other_gears_or_another_order_on_the_lever_make_another_group():
     other_direct = replace(box, gears=(*box.gears[:-1], Gear("R1", ("C1", "C2"))))
     other_roles = box.with_parts(Planetary("D1", "in", "b", "a", 1.73))
     assert len({group_key(each) for each in (box, other_direct, other_roles)}) == 3
+
+
+def test_the_rules_short_cut_agrees_with_the_whole_coaxial_test(family):
+    """On a connection where two sets may share a carrier and nothing else, or a gear as well."""
+    skeleton = family(7, sets=3, max_controls=6).skeleton("P3-134-235-346")
+    chance, verdicts = random.Random(8), set()
+    for row, variant in chance.sample(np.argwhere(skeleton.admitted).tolist(), 300):
+        for scheme in islice(skeleton.schemes(int(skeleton.kits[row]), variant), 1):
+            assert coaxial(scheme) == is_coaxial(scheme.gearbox)
+            verdicts.add((scheme.surely_coaxial, coaxial(scheme)))
+    assert verdicts == {(True, True), (False, True), (False, False)}

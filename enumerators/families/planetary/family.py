@@ -16,7 +16,7 @@ from enumerators.families.planetary.census import count_schemes
 from enumerators.families.planetary.connections import Connection, connections
 from enumerators.families.planetary.kits import Kits, most_states
 from enumerators.families.planetary.planarity import MAX_SHAFTS
-from enumerators.families.planetary.skeleton import PlanetarySkeleton, build_skeleton, intervals
+from enumerators.families.planetary.skeleton import PlacedScheme, PlanetarySkeleton, build_skeleton, intervals
 from enumerators.family import Exhibit, Family, FunnelStep, Outline, Space
 from enumerators.rules import RuleBook
 from enumerators.scheme import Scheme
@@ -37,7 +37,7 @@ RULES = RuleBook()
 @RULES.rule("coaxial", scope="fitted")
 def coaxial(scheme: Scheme) -> bool:
     """Shafts nest on one axis without crossing, brakes reach the housing, and input and output get out."""
-    return is_coaxial(scheme.gearbox)
+    return (isinstance(scheme, PlacedScheme) and scheme.surely_coaxial) or is_coaxial(scheme.gearbox)
 
 
 @RULES.rule("oil-fed", scope="fitted")
@@ -98,6 +98,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
     starter = STARTER
     has_selectable_pairs = False
     asks_rules_late = True
+    starts = 32
 
     def __post_init__(self) -> None:
         least, most = self.bounds.k

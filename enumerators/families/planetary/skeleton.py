@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -21,6 +21,16 @@ class PlacedScheme(Scheme):
     """A scheme with each of its elements in one of its placings."""
 
     shift_elements: tuple[Clutch | Brake, ...]
+    screened: bool
+    """Whether it has passed the planarity table."""
+
+    @property
+    def surely_coaxial(self) -> bool:
+        """The table misses only planets that cross, which takes two sets that share nothing but a carrier."""
+        sets = [_roles(form)[0] for form in self.forms]
+        return self.screened and not any(
+            one[-1] == other[-1] and len({*one, *other}) == 5 for one, other in combinations(sets, 2)
+        )
 
     @cached_property
     def gearbox(self) -> Gearbox:
@@ -59,7 +69,8 @@ class PlanetarySkeleton(Skeleton):
             for placings in self._placings(elements, [shafts[-1] for shafts, _ in roles]):
                 plain = _signature(roles, placings, connection.symmetries[0]) if symmetries else None
                 if plain is None or all(plain <= _signature(roles, placings, way) for way in symmetries):
-                    yield PlacedScheme(self, kit, forms, tuple(map(Element.placed, elements, placings)))
+                    placed = tuple(map(Element.placed, elements, placings))
+                    yield PlacedScheme(self, kit, forms, placed, self.screened)
 
     def _placings(self, elements: Sequence[Element], carriers: Sequence[int]) -> Iterator[tuple[Shafts, ...]]:
         connection = self.source.connection
