@@ -53,9 +53,14 @@ class Ranking:
         return sum(_cost(figures, name, weight) for name, weight in self.weights.items())
 
     def key(self, figures: Figures) -> tuple[float, ...]:
-        """Scores that agree to rounding are told apart by error, then parts, loading and efficiency."""
-        score = self.score(figures)
-        return round(score, 9) if score < inf else inf, *qualities(figures)
+        """Ties in the score go by error, then parts, inner clutches, loading and efficiency.
+
+        Dozens of planetary boxes can have the very same ratios. A clutch on the input is the cheapest to
+        feed with oil and to support.
+        """
+        score, (error, parts, *others) = self.score(figures), qualities(figures)
+        inner = _cost(figures, "inner_clutches", 1)
+        return round(score, 9) if score < inf else inf, error, parts, inner, *others
 
     def __str__(self) -> str:
         terms = [f"{abs(weight):g} {name}" for name, weight in self.weights.items()]
