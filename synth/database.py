@@ -148,7 +148,7 @@ def _in_words(path: Path | None, layout: Layout, error: sqlite3.DatabaseError) -
 
 @contextmanager
 def lock(path: Path, seconds: float) -> Iterator[bool]:
-    """Whether it was got in time. It is SQLite's, so it works where a store does, and dies with its holder."""
+    """Whether it was got in time. Being SQLite's, it works where a store does, and dies with its holder."""
     try:
         db = sqlite3.connect(path, timeout=seconds, isolation_level=None)
     except sqlite3.OperationalError as error:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import fields
 from hashlib import sha256
@@ -70,21 +70,26 @@ def _arrays(skeleton: Skeleton) -> object:
 
 def differences(stored: Mapping[str, Any], spec: Spec) -> str:
     """Between a stored spec and this one, in words. Names do not count."""
-    found = list(_differing(stored, spec.table))
-    if found:
+    if found := differences_between(stored, spec.table):
         # A later release may spell out a default that the earlier one did not have.
         with suppress(InputError):
-            found = list(_differing(parse_spec(stored, extensions=spec.extensions).table, spec.table))
+            return differences_between(parse_spec(stored, extensions=spec.extensions).table, spec.table)
+    return found
+
+
+def differences_between(there: Mapping[str, Any], here: Mapping[str, Any]) -> str:
+    old, new = _settings(there), _settings(here)
+    found = []
+    for key in (key for key in {**old, **new} if old.get(key) != new.get(key)):
+        was, now = (shown(side[key]) if key in side else "not set" for side in (old, new))
+        found.append(f"{key} differs" if was == now else f"{key} is {was} there and {now} here")
     more = f"; and {len(found) - _MOST_DIFFERENCES} more" if len(found) > _MOST_DIFFERENCES else ""
     return "; ".join(found[:_MOST_DIFFERENCES]) + more
 
 
-def _differing(there: Mapping[str, Any], here: Mapping[str, Any]) -> Iterator[str]:
-    for table in (name for name in {**there, **here} if name != "name"):
-        old, new = there.get(table, {}), here.get(table, {})
-        for key in (key for key in {**old, **new} if old.get(key) != new.get(key)):
-            was, now = (shown(side[key]) if key in side else "not set" for side in (old, new))
-            yield f"[{table}] {key} " + ("differs" if was == now else f"is {was} there and {now} here")
+def _settings(spec: Mapping[str, Any]) -> dict[str, Any]:
+    tables = {name: table for name, table in spec.items() if isinstance(table, Mapping)}
+    return {f"[{name}] {key}": value for name, table in tables.items() for key, value in table.items()}
 
 
 def changed_code(store: Store, spec: Spec) -> list[str]:

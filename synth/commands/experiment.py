@@ -1,0 +1,42 @@
+"""`gearsynth experiment`: what each rule or limit costs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geartrain.errors import located
+from synth.interrupts import resumable
+from synth.options import Jobs, Out, Rules, Scheduler, check_one_site
+from synth.terminal import note
+
+
+def register(app: typer.Typer) -> None:
+    app.command("experiment")(experiment)
+
+
+def experiment(
+    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A run spec with an [experiment] table.")],
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    rules: Rules = None,
+) -> None:
+    """Run a spec under several rule sets and limits, and compare. The same command resumes."""
+    check_one_site(jobs, scheduler)
+
+    from synth.experiment.comparison import show_comparison
+    from synth.experiment.reuse import ReusingWorkers
+    from synth.experiment.running import run_experiment
+    from synth.experiment.variants import read_experiment
+    from synth.extensions import extensions_of
+    from synth.run_folder import default_folder
+    from synth.search.progress import progress_on_stderr
+    from synth.target import describe
+
+    checked, folder = read_experiment(spec, extensions_of(rules)), out or default_folder(spec)
+    for series in dict.fromkeys(each.spec.series for each in checked.variants):
+        note(describe(series))
+    with resumable(folder), located(spec), progress_on_stderr() as progress:
+        rows = run_experiment(checked, folder, ReusingWorkers(jobs, scheduler), progress)
+    show_comparison(checked, rows, folder)

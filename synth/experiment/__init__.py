@@ -1,0 +1,1 @@
+"""One spec under several rule sets and limits."""
