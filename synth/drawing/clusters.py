@@ -98,17 +98,23 @@ class Cluster:
                     self.shafts, left, right, carrier=self.carrier, flipped=flipped, cost=0.01 * flipped
                 )
 
-    def frame(self, pose: Pose) -> Frame:
+    def frame(self, column: Column, pose: Pose) -> Frame:
+        """A sun's or a ring's lane must clear its own plane, and those that it passes on its way out."""
         lows, highs = zip(*map(self.extent, self.planes), strict=True)
         left, right = (self.pins[pin] for pin in self._end_pins(pose))
-        seats = {
-            "sun": Seat(None, min(lows) - _WEB - GRID),
-            "carrier": Seat(left, left, right - left, stiffness=CHEEK),
-            "ring": Seat(max(highs) + _WEB, None),
-        }
-        ports = tuple(seats[role] for role in self.roles)
+        seats = []
+        for port, (role, at) in enumerate(self.central):
+            lane = column.ports[port]
+            back, on = (lane.right, lane.left) if pose.flipped else (lane.left, lane.right)
+            passed = slice(at if back is None else 0, at + 1 if on is None else None)
+            if role == "carrier":
+                seats.append(Seat(left, left, right - left, stiffness=CHEEK))
+            elif role == "sun":
+                seats.append(Seat(None, min(lows[passed]) - _WEB - GRID))
+            else:
+                seats.append(Seat(max(highs[passed]) + _WEB, None))
         width = sum(map(_width, self.planes))
-        return Frame(width, ports, -min(lows), max(highs), self.sun_radius - min(lows), weight=8)
+        return Frame(width, tuple(seats), -min(lows), max(highs), self.sun_radius - min(lows), weight=8)
 
     def _end_pins(self, pose: Pose) -> tuple[int, int]:
         """The pins by which the carrier leaves on the left and on the right."""

@@ -40,6 +40,14 @@ class Run(NamedTuple):
     axis: float | None
     power: float
 
+    @property
+    def halves(self) -> tuple[Segment, ...]:
+        """The segment, and its mirror image if it has one."""
+        if self.axis is None:
+            return (self.segment,)
+        (x1, y1), (x2, y2) = self.segment
+        return self.segment, ((x1, 2 * self.axis - y1), (x2, 2 * self.axis - y2))
+
 
 class FlowMap:
     """Each shaft is drawn as a tree, so the power in a branch is the sum of what is taken beyond it."""
@@ -77,7 +85,7 @@ class FlowMap:
                     opacity=0.5,
                     data_part=part,
                 )
-        room = self.figure.room.copy()
+        room = self.figure.room.within(self.figure.box)
         shares: list[tuple[str, list[Run]]] = []
         for colour, hot in ((svg.ACCENT, False), (svg.ALERT, True)):
             own = [run for run in runs if circling.issuperset((run.shaft, p) for p in run.segment) == hot]
@@ -91,7 +99,7 @@ class FlowMap:
                     room.reserve(Box.around(head))
                 shares += [(colour, stretch) for stretch in stretches]
         for colour, stretch in shares:
-            _share(group, stretch, colour, room)
+            _share(group, stretch, [run for _, its in shares for run in its], colour, room)
         return group
 
     def runs(self, gear: GearEvaluation) -> Iterator[Run]:
@@ -126,10 +134,8 @@ class FlowMap:
 
     def _trace(self, group: Element, runs: Sequence[Run], parts: set[str], colour: str) -> None:
         lines: dict[str, list[Line]] = defaultdict(list)
-        for shaft, segment, axis, _ in runs:
-            lines[shaft].append(segment)
-            if axis is not None:
-                lines[shaft].append(tuple((x, 2 * axis - y) for x, y in segment))
+        for run in runs:
+            lines[run.shaft] += run.halves
         data = [self.figure.path_data(merged(its), shaft) for shaft, its in lines.items()]
         data += [
             self.figure.path_data(stroke.lines, stroke.shaft)
@@ -149,7 +155,7 @@ class FlowMap:
 def _arrows(stretches: Sequence[Sequence[Run]], labels: Room) -> Iterator[Line]:
     """On each stretch's longest branch, and on any other that is long enough to leave a doubt."""
     for at, run in (each for stretch in stretches for each in enumerate(stretch)):
-        if (span := length(run.segment)) >= (70 if at else 14):
+        if (span := length(run.segment)) >= (70 if at else 18):
             (x1, y1), (x2, y2) = run.segment
             dx, dy = (x2 - x1) / span, (y2 - y1) / span
             reaches = (_ARROW + round((span - _ARROW) * share) for share in (0.5, 0.25, 0.75, 0.05, 0.95))
@@ -188,18 +194,16 @@ def _stretches(runs: Sequence[Run]) -> list[list[Run]]:
     return list(same.values())
 
 
-def _share(group: Element, stretch: Sequence[Run], colour: str, room: Room) -> None:
-    """A stretch with no room beside it goes without its figure: one that stood apart would mislead."""
+def _share(group: Element, stretch: Sequence[Run], runs: Sequence[Run], colour: str, room: Room) -> None:
+    """A stretch goes without its figure rather than have it stand apart, or next to another figure's line."""
     shaft, power = stretch[0].shaft, stretch[0].power
     label = Label((f"{power:.0%}" if power >= 0.005 else "<1%",), "share", shaft=shaft)
-    segments = [run.segment for run in stretch]
-    segments += [((a[0], 2 * y - a[1]), (b[0], 2 * y - b[1])) for _, (a, b), y, _ in stretch if y is not None]
-    spots = (
-        spot
-        for segment in segments
-        if length(segment) >= 10
-        for gap in (2.5, 5)
-        for spot in beside(segment, gap)
-    )
-    if spot := next((spot for spot in spots if room.is_free(label.box(spot))), None):
-        room.take(label, spot).write(group, colour)
+    others = [
+        Box.around(half).grown(5) for run in runs if abs(run.power - power) > 1e-4 for half in run.halves
+    ]
+    segments = (half for run in stretch if length(run.segment) >= 10 for half in run.halves)
+    for spot in (spot for segment in segments for gap in (2.5, 5) for spot in beside(segment, gap)):
+        box = label.box(spot)
+        if room.is_free(box) and not any(map(box.overlaps, others)):
+            room.take(label, spot).write(group, colour)
+            return

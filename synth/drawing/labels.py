@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, count, product
+from itertools import chain, count, pairwise, product
 from typing import Literal, NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -100,9 +100,13 @@ class Room:
         for box in taken:
             self.reserve(box)
 
-    def copy(self) -> Room:
+    def within(self, page: Box) -> Room:
+        """A copy, in which nothing may cross the edge of a page."""
+        left, top, right, bottom = page
         room = Room()
         room._cells.update((cell, list(boxes)) for cell, boxes in self._cells.items())
+        for edge in pairwise(((left, top), (right, top), (right, bottom), (left, bottom), (left, top))):
+            room.reserve(Box.around(edge))
         return room
 
     def reserve(self, box: Box) -> None:

@@ -106,10 +106,14 @@ class Column:
         return self.hop or self.ports[0]
 
     def ports_on(self, side: str) -> list[Lane]:
-        """The ports that lead anywhere on one side, from the axis out."""
-        order = getattr(self.pose, side) if self.pose else self.ports
-        lanes = (self.ports[port] for port in order if port in self.ports)
-        return [lane for lane in lanes if getattr(lane, side) is not None]
+        """From the axis out, the ports that lead anywhere on one side, and those that they run past."""
+        if self.pose is None:
+            return []
+        lanes = [self.ports[port] for port in getattr(self.pose, side) if port in self.ports]
+        shown = [
+            at for at, lane in enumerate(lanes) if getattr(lane, side) is not None or lane.seat.is_carrier
+        ]
+        return lanes[shown[0] : shown[-1] + 1] if shown else []
 
 
 class Joint(NamedTuple):

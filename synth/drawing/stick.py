@@ -105,7 +105,7 @@ class _Row:
         if piece is None or column.pose is None:
             return Frame(0)
         if isinstance(piece, Cluster):
-            return piece.frame(column.pose)
+            return piece.frame(column, column.pose)
         name = piece.shaft if isinstance(piece, Takeoff) else piece.name
         if column.pose.reaches_out:
             return Frame(symbols.name_width(name), (Seat(),))
@@ -234,7 +234,7 @@ def _is_covered(column: Column, port: int) -> bool:
     """Whether another ring of the same train runs out over this one."""
     assert column.pose is not None
     return any(
-        column.ports[outer] in column.ports_on(side)
+        getattr(column.ports[outer], side) is not None
         for side, order in (("left", column.pose.left), ("right", column.pose.right))
         if port in order
         for outer in order[order.index(port) + 1 :]

@@ -100,8 +100,9 @@ class Reading:
         self.body = {
             self.lines[at]: n for n, its in enumerate(nx.connected_components(self._joined())) for at in its
         }
-        self.names = defaultdict(set)
+        self.names, self.kinds = defaultdict(set), defaultdict(list)
         for line in self.lines:
+            self.kinds[line.kind].append(line)
             self.names[self.body[line]].update([line.shaft] if line.shaft else [])
 
     def _joined(self):
@@ -119,7 +120,7 @@ class Reading:
         return graph
 
     def of(self, kind, part=None):
-        return [line for line in self.lines if line.kind == kind and part in (None, line.part)]
+        return [line for line in self.kinds[kind] if part in (None, line.part)]
 
     def name(self, line):
         """The shaft of a line's body; for a hub that runs loose, ("on", the shaft inside it)."""
