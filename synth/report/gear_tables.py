@@ -35,7 +35,7 @@ def shift_table(subject: Subject) -> Table | None:
 
 
 def ratio_table(subject: Subject) -> Table | None:
-    analysis, forward = subject.analysis, subject.gearbox.forward_gears
+    analysis = subject.analysis
     names = [gear["name"] for gear in analysis["gears"]]
     ratios = {gear["name"]: gear["ratio"] for gear in analysis["gears"]}
     steps = {
@@ -53,8 +53,7 @@ def ratio_table(subject: Subject) -> Table | None:
         columns.append((Column("Target step", 3), [wanted.get(name, "") for name in names]))
     note = sentences(
         subject.final_drive != 1 and f"The overall ratio has a final drive of {subject.final_drive:.4f}.",
-        bool(forward and ratios[forward[0].name] < 0)
-        and "In forward gears the output turns against the input.",
+        subject.turns_backwards and "In forward gears the output turns against the input.",
         bool(subject.aims) and "Deviation is ln(ratio / target), by size; the largest is shaded.",
         bool(steps) and f"A step leads to the next gear; one under {SMALL_STEP} is shaded.",
     )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from math import ceil, cos, dist, floor, log, log10, radians, sin
+from math import ceil, cos, dist, floor, log, log10, radians, sin, sqrt
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -80,7 +80,8 @@ def linear_axis(label: str, values: Iterable[float], finest: float = 1e-3, margi
 
 def log_axis(label: str, values: Iterable[float]) -> Axis:
     found = list(values)
-    low, high = min(found) / 1.2, max(found) * 1.2
+    room = max(1.2, sqrt(2.2 * min(found) / max(found)))  # Enough for two ticks, however close the values.
+    low, high = min(found) / room, max(found) * room
     decades = log10(high / low)
     factors = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.6 else (1, 2, 5) if decades < 4 else (1,)
     rounds = (

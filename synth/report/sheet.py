@@ -63,31 +63,29 @@ def sheet_of(subject: Subject, written: Gearbox) -> Sheet:
     )
 
 
-def section(title: str, blocks: Iterable[Block | None], note: str = "") -> Section:
+def _section(title: str, blocks: Iterable[Block | None], note: str = "") -> Section:
     return Section(title, tuple(block for block in blocks if block), note)
 
 
 def _sections(subject: Subject) -> Iterator[Section]:
     layout, lever = layout_of(subject.gearbox), lever_diagram(subject.gearbox)
-    yield section(
-        "Ratios",
+    lever_note = "Each gear is a straight line, which crosses every shaft's upright at that shaft's speed."
+    yield _section(
+        "Ratios and shifts",
         [
             gear_tables.ratio_table(subject),
             gear_charts.ratio_chart(subject),
             gear_charts.deviation_chart(subject),
             gear_charts.sawtooth_chart(subject),
+            gear_tables.changes_table(subject),
+            Figure("Lever diagram (speed plan)", lever, lever_note) if lever else None,
         ],
     )
-    lever_note = "Each gear is a straight line, which crosses every shaft's upright at that shaft's speed."
-    yield section(
-        "Shifts and speed plan" if lever else "Shifts",
-        [gear_tables.changes_table(subject), Figure("Lever diagram", lever, lever_note) if lever else None],
-    )
-    yield section(
+    yield _section(
         "Preselection and shaft layout",
         [gear_tables.preselection_table(subject), Figure("End view", end_view(layout)) if layout else None],
     )
-    yield section(
+    yield _section(
         "Efficiency",
         [
             gear_tables.efficiency_table(subject),
@@ -95,13 +93,13 @@ def _sections(subject: Subject) -> Iterator[Section]:
             gear_tables.loop_table(subject),
         ],
     )
-    yield section(
+    yield _section(
         "Speeds, slips and torques",
         load_tables.figure_tables(subject),
         "Shaded: the largest size in the forward gears, and in reverse. Bold: the largest of its column.",
     )
-    yield section("Loading", [load_tables.peak_table(subject), gear_charts.loading_chart(subject)])
-    yield section(
+    yield _section("Loading", [load_tables.peak_table(subject), gear_charts.loading_chart(subject)])
+    yield _section(
         "Teeth",
         [
             teeth_tables.parts_table(subject),

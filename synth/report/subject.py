@@ -8,6 +8,7 @@ from math import floor, log10
 from typing import NamedTuple
 
 from evaluators.assembly import Allowances
+from evaluators.assembly.sizes import wheels_of
 from evaluators.evaluation import Evaluation
 from evaluators.fidelity import Series, deviations, final_drive
 from geartrain.model import Gearbox
@@ -66,6 +67,15 @@ class Subject:
             gear.name: Aim(target, abs(ratio * self.final_drive / target) * target, deviation)
             for gear, target, ratio, deviation in rows
         }
+
+    @property
+    def turns_backwards(self) -> bool:
+        """Whether the output turns against the input in first gear."""
+        return bool((self.evaluation.ratios[self.evaluation.forward][:1] < 0).any())
+
+    @property
+    def has_teeth(self) -> bool:
+        return any(map(wheels_of, self.gearbox.gear_parts))
 
     @property
     def speed(self) -> Unit:

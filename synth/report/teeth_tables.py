@@ -12,15 +12,13 @@ from synth.report.tables import Cell, Column, Table, Value, sentences, table
 
 
 def parts_table(subject: Subject) -> Table | None:
-    parts = subject.gearbox.gear_parts
-    toothless = [part.name for part in parts if not wheels_of(part)]
     return table(
         "Gear sets and teeth",
         [*map(Column, ("Part", "Kind", "Shafts", "Teeth")), Column("k or ratio", 4)],
-        map(_part_row, parts),
+        map(_part_row, subject.gearbox.gear_parts),
         sentences(
             bool(subject.gearbox.planetaries) and "k is ring teeth over sun teeth.",
-            len(toothless) == len(parts) and "No teeth are given, so every figure is that of these ratios.",
+            not subject.has_teeth and "No teeth are given, so every figure is that of these ratios.",
         ),
     )
 

@@ -112,7 +112,7 @@ def test_the_preset_holds_the_papers_boxes_with_their_steps(preset, name, steps)
 def test_enumerate_shows_the_papers_four_structures_under_mixed_loops(gearsynth, tmp_path):
     spec = tmp_path / "spec.toml"
     spec.write_text(
-        '[target]\nforward = [2, 1]\n'
+        "[target]\nforward = [2, 1]\n"
         '[space]\nfamily = "three-flow"\ngears_per_box = [1]\nrules = ["mixed-loops"]'
     )
     found = json.loads(gearsynth("enumerate", spec, "--json").out)

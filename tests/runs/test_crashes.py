@@ -1,0 +1,108 @@
+"""Schemes that keep crashing are found, reported and skipped."""
+
+import pytest
+
+from synth.fitting.fitter import Fitter
+from synth.search import finishing, tasks
+from synth.search.crashes import salvage
+from synth.search.leads import Pool
+from synth.search.plan import stages
+from synth.search.progress import Progress
+from synth.search.workers import Workers
+from synth.spec import read_spec
+
+
+def break_fits(monkeypatch, is_cursed):
+    fit = Fitter.fit
+
+    def faulty(self, questions, *arguments):
+        if any(is_cursed(self.skeleton.key, *each) for each in zip(*questions, strict=True)):
+            raise FloatingPointError("cursed")
+        return fit(self, questions, *arguments)
+
+    monkeypatch.setattr(Fitter, "fit", faulty)
+
+
+def test_a_task_loses_only_the_question_that_crashes_it(search, monkeypatch):
+    search.edit('rules = ["sun-input", "carrier-output"]', "")
+    spec = read_spec(search.spec)
+    task = next(next(stages(spec)).tasks(spec, Pool()))
+    whole = tasks.perform(spec, task)
+    cursed = whole.leads[0]
+    break_fits(monkeypatch, lambda _, *question: question == (cursed.kit, cursed.variant, cursed.sense))
+
+    harvest, (crash,) = salvage(Workers(1), spec, task, "cursed")
+
+    assert whole.tally.fits > 64
+    assert harvest.tally.fits == whole.tally.fits - 1
+    assert {lead.order[:5] for lead in harvest.leads} == {lead.order[:5] for lead in whole.leads[1:]}
+    skeleton = spec.family.skeleton(task.skeleton)
+    assert crash.scheme == next(skeleton.schemes(cursed.kit, cursed.variant)).id
+    assert "FloatingPointError: cursed" in crash.reason
+
+
+def test_a_skeleton_that_cannot_be_built_is_skipped_and_reported(search, gearsynth, monkeypatch):
+    questions_of = tasks.questions_of
+    monkeypatch.setattr(
+        tasks,
+        "questions_of",
+        lambda spec, key, *part: 1 / 0 if key == "DD/111" else questions_of(spec, key, *part),
+    )
+    status, _, err = gearsynth(*search.arguments, "--jobs", 1)
+
+    assert status == 0
+    assert "Skipped the schemes of DD/111, which kept crashing in the fit: ZeroDivisionError" in err
+    assert [(each["scheme"], each["fits"]) for each in search.document["crashes"]] == [("DD/111", None)]
+    assert search.designs
+    assert not any(each["scheme"].startswith("DD/") for each, _ in search.designs)
+
+
+def test_a_design_that_crashes_in_the_polish_gives_way_to_the_next(search, unbroken, monkeypatch):
+    best, judged = unbroken.designs[0][0]["scheme"], finishing._judged
+    monkeypatch.setattr(
+        finishing,
+        "_judged",
+        lambda spec, gearbox, scheme: 1 / 0 if scheme == best else judged(spec, gearbox, scheme),
+    )
+    result = search.run()
+
+    assert (best, "polish") in [(each.scheme, each.doing) for each in result.crashes]
+    assert len(result.candidates) == 2
+    assert best not in [each.scheme for each in result.candidates]
+
+
+def test_workers_that_can_do_nothing_end_the_run_and_no_scheme_is_blamed(search, gearsynth, monkeypatch):
+    with monkeypatch.context() as broken:
+        break_fits(broken, lambda key, *_: key != "")
+        broken.setattr("synth.search.workers._nothing", lambda *_: 1 / 0)
+        status, _, err = gearsynth(*search.arguments, "--jobs", 1)
+    assert status == 2
+    assert "The workers cannot run any job" in err
+    assert not search.run(Progress()).crashes
+
+
+DEADLY = """
+import os
+
+@state_rule("deadly")
+def deadly(scheme, engaged):
+    box = scheme.gearbox
+    roles = [each.shafts for each in box.planetaries] == [("I", "m", "n"), ("p", "q", "O")]
+    if roles and scheme.traits["structure"] == "DDO" and all(pair.has_idler for pair in box.pairs):
+        os._exit(9)
+    return True
+"""
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_scheme_that_kills_its_worker_is_recorded_and_skipped(search_with, gearsynth):
+    search = search_with(DEADLY, "deadly", "link-roles")
+    search.edit("[space]", 'direction = "same"\n[space]')
+    status, _, err = gearsynth(*search.arguments, "--jobs", 2)
+
+    assert status == 0
+    (crash,) = search.document["crashes"]
+    assert crash["scheme"].startswith("DDO/111 D1=I.m.n D2=p.q.O c7a+ c8a+ c9a+")
+    assert (crash["reason"], crash["fits"]) == ("its worker process died", 1)
+    assert f"Skipped scheme {crash['scheme']}" in err
+    assert search.designs
