@@ -88,7 +88,7 @@ class Family(ABC, Generic[S]):
     starts: ClassVar[int] = 128
     """How many starts the screening gives a scheme. More ratios to fit need more."""
     nested_kits: ClassVar[bool] = False
-    """Whether a fit of the largest kits stands for the smaller ones, which are then tried only where it is good."""
+    """Whether a fit of the largest kits stands for the smaller ones, which are tried where it is good."""
     asks_rules_late: ClassVar[bool] = False
     """Whether its real schemes are so many that rules are asked only of those with a good fit."""
     own_metrics: ClassVar[Mapping[str, str]] = {}
@@ -116,7 +116,7 @@ class Family(ABC, Generic[S]):
         return {}
 
     def size_cuts(self, gearbox: Gearbox, ceilings: Mapping[str, float]) -> tuple[ToothCondition, ...]:
-        """Linear guides that keep `own_metrics` under their ceilings, taken at this gearbox's teeth if any."""
+        """Linear guides that keep `own_metrics` under their ceilings, at this gearbox's teeth if any."""
         return ()
 
     def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:

@@ -29,8 +29,8 @@ def show_result(result: Result, folder: Path) -> None:
     effort = result.effort
     schemes = "The space" if result.schemes is None else f"{result.schemes:,} schemes"
     say(
-        f"\n{schemes} came to {effort.fits:,} fits: {effort.proved_out:,} proved out, {effort.screened:,} only "
-        f"screened, {effort.deepened:,} deepened, with {effort.starts:,} starts in all."
+        f"\n{schemes} came to {effort.fits:,} fits: {effort.proved_out:,} proved out, "
+        f"{effort.screened:,} only screened, {effort.deepened:,} deepened, with {effort.starts:,} starts in all."
     )
     if not result.complete:
         say("The search is not complete. The same search command goes on from here.")

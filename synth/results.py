@@ -17,10 +17,10 @@ from geartrain.gearbox_file import parse_gearbox
 from geartrain.model import Gearbox
 from geartrain.validation import validate
 from synth.ranking import Figures, Ranking, front
-from synth.search.crashes import Crash
-from synth.search.finishing import Fault, Finalist, distinct_shortlist
-from synth.search.store import Store
-from synth.search.tasks import Tally
+from synth.searching.crashes import Crash
+from synth.searching.finishing import Fault, Finalist, distinct_shortlist
+from synth.searching.store import Store
+from synth.searching.tasks import Tally
 from synth.target import Target
 
 _CRASHES_SHOWN = 5

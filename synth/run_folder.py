@@ -81,7 +81,7 @@ def document(result: Result) -> dict[str, Any]:
 
 
 def cell(value: object) -> object:
-    """For a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe; numbers stay numbers."""
+    """For a CSV file. Text that a spreadsheet would run as a formula gets an apostrophe; numbers do not."""
     if isinstance(value, bool):
         return str(value).lower()
     return (

@@ -15,11 +15,11 @@ from synth.database import faults_of
 from synth.errors import ExtensionError
 from synth.results import Result, ranking_of, result_of
 from synth.run_folder import STORE, write_result
-from synth.search.identity import changed_code, description, differences, own_code, plan_digest, versions
-from synth.search.progress import Progress
-from synth.search.run import Run, counted
-from synth.search.store import RUN, Store
-from synth.search.workers import Workers
+from synth.searching.identity import changed_code, description, differences, own_code, plan_digest, versions
+from synth.searching.progress import Progress
+from synth.searching.run import Run, counted
+from synth.searching.store import RUN, Store
+from synth.searching.workers import Workers
 from synth.spec import Spec, parse_spec
 
 _WORTH_KEEPING = 60

@@ -21,8 +21,8 @@ def enumerate_space(
     from joblib import cpu_count
 
     from enumerators.admission import funnel
-    from synth.search.estimate import processor_seconds
-    from synth.search.run import check_not_empty
+    from synth.searching.estimate import processor_seconds
+    from synth.searching.run import check_not_empty
     from synth.spec import read_spec
     from synth.target import describe
 

@@ -31,7 +31,7 @@ def experiment(
     from synth.experiment.variants import read_experiment
     from synth.extensions import extensions_of
     from synth.run_folder import default_folder
-    from synth.search.progress import progress_on_stderr
+    from synth.searching.progress import progress_on_stderr
     from synth.target import describe
 
     checked, folder = read_experiment(spec, extensions_of(rules)), out or default_folder(spec)

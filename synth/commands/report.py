@@ -47,7 +47,7 @@ def report(
     from synth.result_text import show_result
     from synth.run_folder import STORE
     from synth.runs import report_run
-    from synth.search.progress import progress_on_stderr
+    from synth.searching.progress import progress_on_stderr
 
     folder = folder.parent if folder.name == STORE and folder.is_file() else folder
     with progress_on_stderr() as progress:

@@ -47,8 +47,8 @@ def search(
     check_one_site(jobs, scheduler)
 
     from synth.extensions import extensions_of
-    from synth.search.progress import progress_on_stderr
-    from synth.search.workers import Workers
+    from synth.searching.progress import progress_on_stderr
+    from synth.searching.workers import Workers
 
     with Workers(jobs, scheduler) as workers:
         # The workers load their libraries while this process loads its own.

@@ -26,12 +26,12 @@ from geartrain.gearbox_file import parse_gearbox
 from synth.fitting.brief import Brief
 from synth.fitting.fitter import Fits, Fitter, Questions
 from synth.kernel.tables import Singles
-from synth.search.finishing import Finalist, cut_teeth, polish_lead
-from synth.search.judging import accepted_schemes
-from synth.search.leads import Lead
-from synth.search.questions import skeleton_of
-from synth.search.store import read_finalists
-from synth.search.tasks import Harvest, Task, perform
+from synth.searching.finishing import Finalist, cut_teeth, polish_lead
+from synth.searching.judging import accepted_schemes
+from synth.searching.leads import Lead
+from synth.searching.questions import skeleton_of
+from synth.searching.store import read_finalists
+from synth.searching.tasks import Harvest, Task, perform
 from synth.spec import Spec
 
 Job = TypeVar("Job")

@@ -16,10 +16,10 @@ from synth.experiment.recall import (
     recalling_polish,
     recalling_teeth,
 )
-from synth.search.finishing import cut_teeth, polish_lead
-from synth.search.leads import Lead
-from synth.search.tasks import Task, perform
-from synth.search.workers import ATTEMPTS, Done, Job, Value, Workers, release
+from synth.searching.finishing import cut_teeth, polish_lead
+from synth.searching.leads import Lead
+from synth.searching.tasks import Task, perform
+from synth.searching.workers import ATTEMPTS, Done, Job, Value, Workers, release
 from synth.spec import Spec
 
 MOST_BYTES = 200_000_000

@@ -14,9 +14,9 @@ from synth.experiment.comparison import Row, write_comparison
 from synth.experiment.reuse import Memory, ReusingWorkers
 from synth.experiment.variants import Experiment, Variant
 from synth.runs import run_search
-from synth.search.identity import differences_between
-from synth.search.progress import Progress
-from synth.search.run import EmptySpaceError
+from synth.searching.identity import differences_between
+from synth.searching.progress import Progress
+from synth.searching.run import EmptySpaceError
 
 STORE = "experiment.sqlite"
 

@@ -12,8 +12,8 @@ from synth.experiment.reuse import Memory, ReusingWorkers
 from synth.experiment.running import run_experiment
 from synth.experiment.variants import read_experiment
 from synth.runs import run_search
-from synth.search.progress import Progress
-from synth.search.workers import Workers
+from synth.searching.progress import Progress
+from synth.searching.workers import Workers
 
 RUNS = Path(__file__).parents[2] / "runs"
 

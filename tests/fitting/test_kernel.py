@@ -20,7 +20,7 @@ from synth.fitting.design import real_schemes, with_gears
 from synth.fitting.fitter import NO_FIT, Fitter, Questions
 from synth.kernel import lanes
 from synth.kernel.matching import build_network
-from synth.search.questions import questions_of
+from synth.searching.questions import questions_of
 from synth.spec import parse_spec
 
 TARGET = {"forward": [3.6, 2.1, 1.4, 0.8], "reverse": [-3.0]}

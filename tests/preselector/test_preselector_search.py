@@ -9,8 +9,8 @@ from evaluators.preselector import layout_of
 from geartrain.gearbox_file import read_gearbox
 from geartrain.solver import gear_ratios
 from synth.runs import run_search
-from synth.search.progress import Progress
-from synth.search.workers import Workers
+from synth.searching.progress import Progress
+from synth.searching.workers import Workers
 from synth.spec import parse_spec
 
 UNEVEN = [3.3, 2.2, 1.6, 1.25, 1.05]

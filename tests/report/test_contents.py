@@ -20,7 +20,7 @@ from synth.report.plot import linear_axis, log_axis
 from synth.report.run import run_page
 from synth.results import Miss
 from synth.run_folder import write_result
-from synth.search.finishing import Fault
+from synth.searching.finishing import Fault
 from tests.report.samples import (
     DESIGNS,
     HOSTILE,

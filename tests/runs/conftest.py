@@ -13,8 +13,8 @@ import pytest
 
 from synth.extensions import extensions_of
 from synth.runs import run_search
-from synth.search.progress import Progress
-from synth.search.workers import Workers
+from synth.searching.progress import Progress
+from synth.searching.workers import Workers
 from synth.spec import read_spec
 
 SPEC = """

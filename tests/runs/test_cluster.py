@@ -30,7 +30,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_designs(stage, gated, unbr
 
 
 def test_an_unreachable_scheduler_is_a_clear_error_and_leaves_no_folder(gearsynth, search, monkeypatch):
-    monkeypatch.setattr("synth.search.cluster._CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("synth.searching.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -3,12 +3,12 @@
 import pytest
 
 from synth.fitting.fitter import Fitter
-from synth.search import finishing, tasks
-from synth.search.crashes import salvage
-from synth.search.leads import Pool
-from synth.search.plan import stages
-from synth.search.progress import Progress
-from synth.search.workers import Workers
+from synth.searching import finishing, tasks
+from synth.searching.crashes import salvage
+from synth.searching.leads import Pool
+from synth.searching.plan import stages
+from synth.searching.progress import Progress
+from synth.searching.workers import Workers
 from synth.spec import read_spec
 
 
@@ -74,7 +74,7 @@ def test_a_design_that_crashes_in_the_polish_gives_way_to_the_next(search, unbro
 def test_workers_that_can_do_nothing_end_the_run_and_no_scheme_is_blamed(search, gearsynth, monkeypatch):
     with monkeypatch.context() as broken:
         break_fits(broken, lambda key, *_: key != "")
-        broken.setattr("synth.search.workers._nothing", lambda *_: 1 / 0)
+        broken.setattr("synth.searching.workers._nothing", lambda *_: 1 / 0)
         status, _, err = gearsynth(*search.arguments, "--jobs", 1)
     assert status == 2
     assert "The workers cannot run any job" in err

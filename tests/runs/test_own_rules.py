@@ -10,8 +10,8 @@ from geartrain.errors import InputError
 from geartrain.gearbox_file import parse_gearbox
 from synth.extensions import extensions_of, metric, rule
 from synth.runs import run_search
-from synth.search.progress import Progress
-from synth.search.workers import Workers
+from synth.searching.progress import Progress
+from synth.searching.workers import Workers
 from synth.spec import read_spec
 
 OWN = """

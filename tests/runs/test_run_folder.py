@@ -14,8 +14,8 @@ from geartrain.solver import gear_ratios
 from synth.commands.report import weights_of
 from synth.commands.search import seconds_of
 from synth.runs import report_run
-from synth.search import run as running
-from synth.search.progress import Progress
+from synth.searching import run as running
+from synth.searching.progress import Progress
 
 OLD_RUN = Path(__file__).parents[1] / "data" / "run_format_1"
 

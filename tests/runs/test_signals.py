@@ -6,7 +6,7 @@ import signal
 
 import pytest
 
-from synth.search.store import Store
+from synth.searching.store import Store
 
 
 def tasks_done(search):

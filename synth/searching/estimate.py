@@ -7,8 +7,8 @@ import numpy as np
 
 from synth.fitting.fitter import Fitter, compile_kernel
 from synth.kernel.lanes import WIDTH
-from synth.search.plan import slices, stages
-from synth.search.questions import questions_of, skeleton_of
+from synth.searching.plan import slices, stages
+from synth.searching.questions import questions_of, skeleton_of
 from synth.spec import Spec
 
 _SAMPLED_TASKS = 8

@@ -13,8 +13,8 @@ from math import ceil
 from typing import Literal
 
 from synth.kernel.lanes import WIDTH
-from synth.search.leads import Pool
-from synth.search.tasks import Task
+from synth.searching.leads import Pool
+from synth.searching.tasks import Task
 from synth.spec import Spec
 
 _TASK_STARTS = 400_000

@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
-from synth.search.leads import Horizon, Lead
-from synth.search.questions import skeleton_of
-from synth.search.tasks import Harvest, Tally, Task, agenda, perform
-from synth.search.workers import Workers
+from synth.searching.leads import Horizon, Lead
+from synth.searching.questions import skeleton_of
+from synth.searching.tasks import Harvest, Tally, Task, agenda, perform
+from synth.searching.workers import Workers
 from synth.spec import Spec
 
 _PIECES = 8

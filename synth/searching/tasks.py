@@ -21,9 +21,9 @@ from synth.fitting.design import with_gears, without_idle_elements
 from synth.fitting.fitter import NO_FIT, Fits, Fitter, Questions
 from synth.kernel.tables import Singles
 from synth.ranking import window
-from synth.search.judging import accepted_schemes, lead_figures
-from synth.search.leads import Horizon, Lead
-from synth.search.questions import questions_of, share, simpler_kits, skeleton_of
+from synth.searching.judging import accepted_schemes, lead_figures
+from synth.searching.leads import Horizon, Lead
+from synth.searching.questions import questions_of, share, simpler_kits, skeleton_of
 from synth.spec import Spec
 
 _MOST_LEADS = 400

@@ -19,8 +19,8 @@ from geartrain.model import Gearbox
 from synth.fitting.design import design_of, trimmed, with_gears, with_least_padding
 from synth.fitting.polish import polish
 from synth.ranking import Figures, Ranking, shortlist
-from synth.search.judging import accepted_schemes, design_key, figures, lead_figures
-from synth.search.leads import Lead, Pool
+from synth.searching.judging import accepted_schemes, design_key, figures, lead_figures
+from synth.searching.leads import Lead, Pool
 from synth.size_limits import teeth_within
 from synth.spec import Spec
 from synth.teeth import choose_teeth

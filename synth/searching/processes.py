@@ -133,4 +133,4 @@ def _follow(lifeline: Connection) -> None:
 
 
 def _load() -> None:
-    import_module("synth.search.finishing")
+    import_module("synth.searching.finishing")

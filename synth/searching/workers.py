@@ -20,9 +20,9 @@ from joblib import cpu_count
 
 from geartrain.errors import InputError
 from synth.errors import NO_ROOM, ExtensionError
-from synth.search.cluster import Cluster
-from synth.search.processes import Processes, Site, ThisProcess
-from synth.search.progress import Progress
+from synth.searching.cluster import Cluster
+from synth.searching.processes import Processes, Site, ThisProcess
+from synth.searching.progress import Progress
 
 if TYPE_CHECKING:
     from synth.spec import Spec

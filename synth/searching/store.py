@@ -17,10 +17,10 @@ from time import monotonic
 from typing import Any, Self
 
 from synth.database import Database, Layout, faults_of
-from synth.search.crashes import Crash
-from synth.search.finishing import Fault, Finalist
-from synth.search.leads import Lead
-from synth.search.tasks import Harvest, Tally
+from synth.searching.crashes import Crash
+from synth.searching.finishing import Fault, Finalist
+from synth.searching.leads import Lead
+from synth.searching.tasks import Harvest, Tally
 
 RUN = Layout(
     "a run store",

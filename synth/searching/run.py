@@ -12,15 +12,15 @@ from time import monotonic
 from enumerators.admission import funnel
 from evaluators.limits import Limits
 from geartrain.errors import InputError
-from synth.search.crashes import Crash, crash_of_lead, salvage
-from synth.search.finishing import Finalist, Job, finish, polish_lead
-from synth.search.leads import Lead, Pool
-from synth.search.pace import Pace
-from synth.search.plan import Stage, stages
-from synth.search.progress import Progress
-from synth.search.store import Store
-from synth.search.tasks import Harvest, Task, perform
-from synth.search.workers import Done, Workers, release
+from synth.searching.crashes import Crash, crash_of_lead, salvage
+from synth.searching.finishing import Finalist, Job, finish, polish_lead
+from synth.searching.leads import Lead, Pool
+from synth.searching.pace import Pace
+from synth.searching.plan import Stage, stages
+from synth.searching.progress import Progress
+from synth.searching.store import Store
+from synth.searching.tasks import Harvest, Task, perform
+from synth.searching.workers import Done, Workers, release
 from synth.spec import Spec
 
 _COUNTABLE = 5e7

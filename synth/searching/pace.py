@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from time import monotonic
 
-from synth.search.plan import Stage
-from synth.search.tasks import Tally
+from synth.searching.plan import Stage
+from synth.searching.tasks import Tally
 
 _WHOLE_SPACE = ("scan", "screen")
 

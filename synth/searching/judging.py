@@ -17,8 +17,8 @@ from geartrain.model import HOUSING, Clutch, Gearbox, Mesh, Pair, Planetary
 from geartrain.solver import gear_ratios
 from synth.fitting.design import real_schemes
 from synth.ranking import PARETO, Figures
-from synth.search.leads import Lead
-from synth.search.questions import skeleton_of
+from synth.searching.leads import Lead
+from synth.searching.questions import skeleton_of
 from synth.spec import Spec
 
 

@@ -14,9 +14,9 @@ from typing import Any
 from enumerators.scheme import Skeleton
 from geartrain.errors import InputError
 from geartrain.validation import shown
-from synth.search.leads import Lead, Pool
-from synth.search.plan import stages
-from synth.search.store import Store
+from synth.searching.leads import Lead, Pool
+from synth.searching.plan import stages
+from synth.searching.store import Store
 from synth.spec import Spec, parse_spec
 
 _LIBRARIES = ("gearsynth", "numpy", "scipy", "numba", "networkx", "ortools", "joblib")
