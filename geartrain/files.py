@@ -3,6 +3,7 @@
 import re
 import stat
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +77,12 @@ def parse_toml(text: str) -> dict[str, Any]:
         table = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"is not valid TOML: {error}.{_likely_cause(text, str(error))}") from None
+    return without_format(table)
+
+
+def without_format(document: Mapping[str, Any]) -> dict[str, Any]:
+    """A document's other keys, if this release reads its `format`."""
+    table = dict(document)
     version = table.pop("format", FORMAT)
     if type(version) is not int or version < 1:
         raise InputError(f"format: {version!r:.60} is not a format version. Write format = {FORMAT}.")

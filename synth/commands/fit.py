@@ -63,7 +63,7 @@ def fit(
     except NoFit as reason:
         note(f"{gearbox}: {reason}")
         if json:
-            print(as_json({"error": None, "target": series.ratios}))
+            print(as_json(reason.document(series)))
         raise typer.Exit(NO_FIT) from None
     if out:
         write_file(out, format_gearbox(found.gearbox))

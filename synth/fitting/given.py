@@ -28,6 +28,9 @@ _STARTS = 50_000
 class NoFit(Exception):
     """The input is sound, but no ratios or no teeth within the bounds give the gears asked for."""
 
+    def document(self, series: Series) -> dict[str, Any]:
+        return {"error": None, "target": list(series.ratios), "reason": str(self)}
+
 
 @dataclass(frozen=True)
 class Fit:
