@@ -1,5 +1,6 @@
 """The enumerator against a brute force that shares nothing with it but the definition of the space."""
 
+import random
 from functools import cache
 from itertools import combinations, combinations_with_replacement, permutations, product
 
@@ -9,7 +10,7 @@ import pytest
 from scipy.linalg import null_space
 
 from enumerators.families.planetary.connections import Connection, connections
-from enumerators.families.planetary.planarity import table
+from enumerators.families.planetary.planarity import all_edges, are_planar, graph, triangulations
 from geartrain.catalogue import find_gearbox
 from geartrain.model import HOUSING
 
@@ -66,13 +67,13 @@ def all_connections(count, freedoms):
     shafts = (*ENDS, *"uvwxyz"[: count + freedoms - 2])
     classes = {}
     for sets in combinations_with_replacement(combinations(shafts, 3), count):
-        graph = nx.Graph([(number, shaft) for number, each in enumerate(sets) for shaft in each])
-        graph.add_nodes_from(shafts)
-        labels = {node: node if node in ENDS else type(node).__name__ for node in graph}
-        nx.set_node_attributes(graph, labels, "label")
-        alike = classes.setdefault(str(sorted((labels[node], graph.degree[node]) for node in graph)), [])
-        if not any(nx.vf2pp_is_isomorphic(graph, other, node_label="label") for other in alike):
-            alike.append(graph)
+        links = nx.Graph([(number, shaft) for number, each in enumerate(sets) for shaft in each])
+        links.add_nodes_from(shafts)
+        labels = {node: node if node in ENDS else type(node).__name__ for node in links}
+        nx.set_node_attributes(links, labels, "label")
+        alike = classes.setdefault(str(sorted((labels[node], links.degree[node]) for node in links)), [])
+        if not any(nx.vf2pp_is_isomorphic(links, other, node_label="label") for other in alike):
+            alike.append(links)
             speed = motions(shafts, sets, K)
             if all(rank(speed[a] - speed[b]) for a, b in combinations(shafts, 2)) and not ratio(speed, []):
                 yield shafts, sets
@@ -162,11 +163,20 @@ def test_three_sets_that_can_change_places_are_still_made_once(family, coaxial):
     assert len(forms) < 364 if coaxial else len(forms) == 364
 
 
-@pytest.mark.parametrize(("shafts", "triangulations"), [(4, 1), (5, 3 * 2), (6, 13 * 6), (7, 68 * 24)])
-def test_the_planarity_table_holds_tuttes_count_of_triangulations(shafts, triangulations):
-    """Tutte, A census of planar triangulations (1962): 1, 3, 13, 68, times the ways to name the shafts."""
-    edges = np.bitwise_count(np.flatnonzero(table(shafts)))
-    assert (edges.max(), np.sum(edges == edges.max())) == (3 * (shafts - 3), triangulations)
+@pytest.mark.parametrize(("shafts", "count"), [(4, 1), (5, 3 * 2), (6, 13 * 6), (7, 68 * 24), (8, 399 * 120)])
+def test_triangulations_are_as_many_as_tutte_counts(shafts, count):
+    """Tutte, A census of planar triangulations (1962): 1, 3, 13, 68, 399, times the ways to name shafts."""
+    found = triangulations(shafts)
+    assert (len(found), {each.bit_count() for each in found}) == (count, {3 * shafts - 6})
+
+
+@pytest.mark.parametrize("shafts", [6, 7, 8])
+def test_the_planarity_table_agrees_with_networkx(shafts):
+    chance, names = random.Random(8), (*ENDS, *"uvwxyz")
+    samples = [chance.sample(all_edges(shafts), 2 * shafts - chance.randint(0, 3)) for _ in range(100)]
+    expected = [is_planar(frozenset((names[a], names[b]) for a, b in edges)) for edges in samples]
+    assert are_planar(np.array([graph(edges) for edges in samples]), shafts).tolist() == expected
+    assert set(expected) == {True, False}
 
 
 @pytest.mark.parametrize("name", ["ford_c4", "ford_aod", "allison_wt", "gm_2002", "zf_6hp26", "zf_8hp70"])

@@ -1,7 +1,7 @@
 """The planarity screen of `evaluators.coaxial` as a table, so that whole arrays of schemes take it at once.
 
 A graph on the shafts is a bit mask of its edges. It is planar if it is part of a triangulation, and the
-triangulations of a few shafts fall into so few classes that networkx can be asked about each.
+triangulations of a few shafts are few enough to list. The tests hold the table to networkx.
 """
 
 from __future__ import annotations
@@ -10,14 +10,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import combinations, product
 
-import networkx as nx
 import numpy as np
+from numpy.typing import NDArray
 
-from enumerators.families.planetary.connections import FIRST_INNER, Connection, Shafts, renamed, renamings
-from enumerators.families.planetary.kits import Element, Flags, Masks, subsets
+from enumerators.families.planetary.connections import (
+    FIRST_INNER,
+    FIXED,
+    INPUT,
+    OUTPUT,
+    Connection,
+    Shafts,
+    renamed,
+    renamings,
+)
+from enumerators.families.planetary.kits import Element, Flags, Masks
 
-MAX_SHAFTS = 7
-"""The housing included. The table has 2¹⁸ entries; for one shaft more it would take seconds to build."""
+MAX_SHAFTS = 8
+"""The housing included. The table has 2²⁵ bits; for one shaft more it would fill a gigabyte."""
 
 RIM_EDGES = 3
 """Those between the housing, the input and the output come first, and never cross anything."""
@@ -61,36 +70,45 @@ def placed_graphs(elements: Sequence[Element], kits: Masks) -> Iterator[tuple[Ma
 def by_carriers(connection: Connection, graphs: Masks) -> Iterator[Flags]:
     """For each choice of carriers, in the order of `product(*sets)`, which graphs of elements stay planar."""
     for carriers in product(*connection.sets):
-        yield table(connection.size)[(graphs | mesh_edges(connection.sets, carriers)) >> RIM_EDGES]
+        yield are_planar(graphs | mesh_edges(connection.sets, carriers), connection.size)
 
 
-def is_planar(edges: int, size: int) -> bool:
-    return bool(table(size)[edges >> RIM_EDGES])
-
-
-@cache
-def table(size: int) -> Flags:
-    """For each graph, less its rim, whether it can be drawn inside the triangle of the rim."""
-    inner = all_edges(size)[RIM_EDGES:]
-    images = (
-        np.array([[graph([renamed(edge, way)]) for edge in inner] for way in renamings(size)]) >> RIM_EDGES
-    )
-    planar, asked = np.zeros((2, 1 << len(inner)), dtype=bool)
-    full = 3 * (size - FIRST_INNER)
-    masks, _ = subsets(len(inner), full)
-    for mask in masks[np.bitwise_count(masks) == full].tolist():
-        if not asked[mask]:
-            bits = [bit for bit in range(len(inner)) if mask >> bit & 1]
-            alike = images[:, bits].sum(axis=1)
-            asked[alike] = True
-            planar[alike] = _fits_within_rim(inner[bit] for bit in bits)
-    for bit in range(len(inner)):
-        halves = planar.reshape(-1, 2, 1 << bit)
-        halves[:, 0] |= halves[:, 1]
+def are_planar(graphs: Masks, size: int) -> Flags:
+    """Whether each graph can be drawn inside the triangle of the rim."""
+    inner = graphs >> RIM_EDGES
+    planar: Flags = _table(size)[inner >> 3] >> (inner & 7) & 1 == 1
     return planar
 
 
-def _fits_within_rim(pairs: Iterable[Shafts]) -> bool:
-    outside = -1
-    rim = combinations(range(outside, FIRST_INNER), 2)
-    return bool(nx.is_planar(nx.Graph([(first, second) for first, second in (*pairs, *rim)])))
+@cache
+def _table(size: int) -> NDArray[np.uint8]:
+    """A bit for each graph less its rim, eight to a byte."""
+    edges = len(all_edges(size)) - RIM_EDGES
+    table = np.zeros(1 << edges - 3, dtype=np.uint8)
+    full = np.array(sorted(triangulations(size))) >> RIM_EDGES
+    np.bitwise_or.at(table, full >> 3, (1 << (full & 7)).astype(np.uint8))
+    # Taking an edge away leaves a graph planar. The first three edges choose the bit within a byte.
+    for bit, with_edge in enumerate((0b10101010, 0b11001100, 0b11110000)):
+        table |= (table & with_edge) >> (1 << bit)
+    for bit in range(edges - 3):
+        halves = table.reshape(-1, 2, 1 << bit)
+        halves[:, 0] |= halves[:, 1]
+    return table
+
+
+def triangulations(size: int) -> set[int]:
+    """Every way to cut the rim's triangle into triangles at the inner shafts. Flips lead to all of them."""
+    images = np.array([[graph([renamed(edge, way)]) for edge in all_edges(size)] for way in renamings(size)])
+    nested = [(end, OUTPUT + n, FIRST_INNER + n) for n in range(size - FIRST_INNER) for end in (FIXED, INPUT)]
+    waiting = [{frozenset(face) for face in (*nested, (FIXED, INPUT, size - 1))}]
+    found: set[int] = set()
+    while waiting:
+        faces = waiting.pop()
+        edges = graph(pair for face in faces for pair in combinations(face, 2))
+        if edges in found:
+            continue
+        found.update(images[:, edges >> np.arange(images.shape[1]) & 1 == 1].sum(axis=1).tolist())
+        for one, other in combinations(faces, 2):
+            if len(tips := one ^ other) == 2 and not edges & graph([tips]):
+                waiting.append(faces - {one, other} | {tips | {shaft} for shaft in one & other})
+    return found

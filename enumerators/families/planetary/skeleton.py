@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
-from itertools import combinations, product
+from itertools import combinations, compress, product
 
 import numpy as np
 
@@ -73,11 +73,13 @@ class PlanetarySkeleton(Skeleton):
                     yield PlacedScheme(self, kit, forms, placed, self.screened)
 
     def _placings(self, elements: Sequence[Element], carriers: Sequence[int]) -> Iterator[tuple[Shafts, ...]]:
+        placings = list(product(*(element.placings for element in elements)))
+        if not self.screened:
+            return iter(placings)
         connection = self.source.connection
         meshes = planarity.mesh_edges(connection.sets, carriers)
-        for placings in product(*(element.placings for element in elements)):
-            if not self.screened or planarity.is_planar(meshes | planarity.graph(placings), connection.size):
-                yield placings
+        graphs = np.array([planarity.graph(each) for each in placings])
+        return compress(placings, planarity.are_planar(graphs | meshes, connection.size))
 
 
 def build_skeleton(
