@@ -3,6 +3,9 @@
 Every shaft is a body of revolution, so the box can be built if its upper half-section can be drawn
 without a crossing. That section is a disc whose rim runs input, housing, output, axis. A set is not one
 vertex of it: sun and ring each meet the carrier, which may pass through its planets to both sides.
+
+A *radial* output is a gear or a chain through the housing's wall, as in many transverse boxes. It need
+not reach the axis, and has housing on both sides.
 """
 
 from __future__ import annotations
@@ -27,21 +30,26 @@ class Node(NamedTuple):
 OUTSIDE = Node("outside", "")
 """Joined to the input, the housing and the output. The axis runs between its first and last edge."""
 
+WINDOW = Node("outside", "window")
+"""Where a radial output passes through the housing."""
 
-def is_coaxial(gearbox: Gearbox) -> bool:
+
+def is_coaxial(gearbox: Gearbox, *, radial: bool = False) -> bool:
     """Shafts nest without crossing, every brake reaches the housing, and input and output get out."""
-    return embedding(gearbox) is not None
+    return embedding(gearbox, radial=radial) is not None
 
 
-def embedding(gearbox: Gearbox) -> nx.PlanarEmbedding[Node] | None:
+def embedding(gearbox: Gearbox, *, radial: bool = False) -> nx.PlanarEmbedding[Node] | None:
     """A half-section without crossings, as the order of the contacts round each shaft, if there is one."""
-    return None if gearbox.pairs else _embed(half_section(gearbox))
+    return None if gearbox.pairs else _embed(half_section(gearbox, radial=radial))
 
 
-def half_section(gearbox: Gearbox) -> nx.Graph[Node]:
+def half_section(gearbox: Gearbox, *, radial: bool = False) -> nx.Graph[Node]:
     """The shafts, each joined to its contacts, and `OUTSIDE`."""
     carrier_of = _planet_shafts(gearbox)
     contacts: dict[Node, tuple[str, ...]] = {OUTSIDE: (gearbox.input, HOUSING, gearbox.output)}
+    if radial:
+        contacts = {OUTSIDE: (gearbox.input, HOUSING), WINDOW: (gearbox.output, HOUSING)}
     for gear_set in gearbox.planetaries:
         contacts[Node("sun", gear_set.name)] = gear_set.sun, gear_set.carrier
         contacts[Node("ring", gear_set.name)] = gear_set.ring, gear_set.carrier
@@ -56,11 +64,13 @@ def half_section(gearbox: Gearbox) -> nx.Graph[Node]:
 def unfed_clutches(gearbox: Gearbox) -> tuple[Clutch, ...]:
     """The clutches that oil cannot reach over one rotating seal, since neither shaft can meet the housing.
 
-    Where clutches compete for room, the earlier in the file is fed. Empty for a box that is not coaxial.
+    Where clutches compete for room, the earlier in the file is fed. The output is taken to be radial only
+    if it cannot leave along the axis. Empty for a box that cannot be built either way.
     """
-    if not is_coaxial(gearbox):
+    radial = not is_coaxial(gearbox)
+    if radial and not is_coaxial(gearbox, radial=True):
         return ()
-    section = half_section(gearbox)
+    section = half_section(gearbox, radial=radial)
     fed: list[Clutch] = []
     for clutch in gearbox.clutches:
         if _can_feed(section, [clutch, *fed]):
@@ -99,7 +109,7 @@ def _can_feed(section: nx.Graph[Node], clutches: Sequence[Clutch]) -> bool:
     if not clutches:
         return True
     shafts = [_shaft(name) for name in clutches[0].shafts]
-    if any(section.has_edge(shaft, end) for shaft in shafts for end in (OUTSIDE, _shaft(HOUSING))):
+    if any(section.has_edge(shaft, end) for shaft in shafts for end in (OUTSIDE, WINDOW, _shaft(HOUSING))):
         return _can_feed(section, clutches[1:])
     for shaft in shafts:
         sealed = section.copy()

@@ -51,6 +51,15 @@ def test_input_and_output_must_both_get_out_along_the_axis():
     assert not is_coaxial(gearbox)
 
 
+def test_a_radial_output_needs_only_to_reach_the_housing():
+    """A six-speed whose output lies between two braked shafts, each of which the input must reach."""
+    transverse = box("in.r.x s.c.out x.c.out", "in.s in.c", "r x c")
+    assert (is_coaxial(transverse), is_coaxial(transverse, radial=True)) == (False, True)
+    walled_in = box("in.out.a in.out.b in.out.c", brakes="a b c")
+    assert not nx.is_planar(shaft_graph(walled_in))
+    assert not is_coaxial(walled_in, radial=True)
+
+
 def test_the_planets_of_one_carrier_may_not_cross():
     """The clutches close a ring round the carrier, which fixes the order of the gears on it."""
     sets = "in.r1.c out.r2.c"

@@ -10,7 +10,7 @@ import pytest
 from scipy.linalg import null_space
 
 from enumerators.families.planetary.connections import Connection, connections
-from enumerators.families.planetary.planarity import all_edges, are_planar, graph, triangulations
+from enumerators.families.planetary.planarity import Screen, all_edges, graph, triangulations
 from geartrain.catalogue import find_gearbox
 from geartrain.model import HOUSING
 
@@ -105,8 +105,9 @@ def working_kits(shafts, sets, most):
 
 
 @cache
-def is_planar(edges):
-    return nx.is_planar(nx.Graph([*map(tuple, edges), *(("outside", end) for end in ENDS)]))
+def is_planar(edges, radial=False):
+    ways_out = [("in", HOUSING), ("out", HOUSING)] if radial else [(end, "outside") for end in ENDS]
+    return nx.is_planar(nx.Graph([*map(tuple, edges), *ways_out]))
 
 
 def brute_force(count, freedoms, most, gears, kinds):
@@ -170,12 +171,12 @@ def test_triangulations_are_as_many_as_tutte_counts(shafts, count):
     assert (len(found), {each.bit_count() for each in found}) == (count, {3 * shafts - 6})
 
 
-@pytest.mark.parametrize("shafts", [6, 7, 8])
-def test_the_planarity_table_agrees_with_networkx(shafts):
+@pytest.mark.parametrize(("shafts", "radial"), [(6, True), (7, False), (7, True), (8, False)])
+def test_the_planarity_table_agrees_with_networkx(shafts, radial):
     chance, names = random.Random(8), (*ENDS, *"uvwxyz")
     samples = [chance.sample(all_edges(shafts), 2 * shafts - chance.randint(0, 3)) for _ in range(100)]
-    expected = [is_planar(frozenset((names[a], names[b]) for a, b in edges)) for edges in samples]
-    assert are_planar(np.array([graph(edges) for edges in samples]), shafts).tolist() == expected
+    expected = [is_planar(frozenset((names[a], names[b]) for a, b in edges), radial) for edges in samples]
+    assert Screen(shafts, radial).passes(np.array([graph(edges) for edges in samples])).tolist() == expected
     assert set(expected) == {True, False}
 
 

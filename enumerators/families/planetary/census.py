@@ -12,23 +12,22 @@ import numpy as np
 
 from enumerators.families.planetary import planarity
 from enumerators.families.planetary.connections import Connection, Renaming, renamed
-from enumerators.families.planetary.kits import Kits, Masks, moved_bits
+from enumerators.families.planetary.kits import Kits, Masks
 
 
-def count_schemes(source: Kits, kits: Masks, *, double_pinion: bool, planar: bool = False) -> int:
+def count_schemes(
+    source: Kits, kits: Masks, *, double_pinion: bool, screen: planarity.Screen | None = None
+) -> int:
     """The schemes of some kits, which must hold each other's images under the symmetries."""
     connection = source.connection
     total = 0
     for symmetry in connection.symmetries if len(kits) else ():
         forms = _unmoved_forms(connection, symmetry, double_pinion=double_pinion)
-        places = [
-            planarity.edge_bit(renamed(edge, symmetry)) for edge in planarity.all_edges(connection.size)
-        ]
         for _, graphs in planarity.placed_graphs(source.elements, kits[source.image(kits, symmetry) == kits]):
             if symmetry != connection.symmetries[0]:
-                graphs = graphs[moved_bits(graphs, places) == graphs]
-            if planar:
-                passing = map(np.count_nonzero, planarity.by_carriers(connection, graphs))
+                graphs = graphs[planarity.renamed_graphs(graphs, symmetry) == graphs]
+            if screen:
+                passing = map(np.count_nonzero, screen.by_carriers(connection.sets, graphs))
                 total += sum(int(count) * ways for count, ways in zip(passing, forms, strict=True))
             else:
                 total += len(graphs) * sum(forms)

@@ -15,7 +15,7 @@ from enumerators.families.planetary import identity
 from enumerators.families.planetary.census import count_schemes
 from enumerators.families.planetary.connections import Connection, connections
 from enumerators.families.planetary.kits import Kits, most_states
-from enumerators.families.planetary.planarity import MAX_SHAFTS
+from enumerators.families.planetary.planarity import MAX_SHAFTS, Screen
 from enumerators.families.planetary.skeleton import PlacedScheme, PlanetarySkeleton, build_skeleton, intervals
 from enumerators.family import Exhibit, Family, FunnelStep, Outline, Space
 from enumerators.rules import RuleBook
@@ -37,13 +37,14 @@ RULES = RuleBook()
 @RULES.rule("coaxial", scope="fitted")
 def coaxial(scheme: Scheme) -> bool:
     """Shafts nest on one axis without crossing, brakes reach the housing, and input and output get out."""
-    return (isinstance(scheme, PlacedScheme) and scheme.surely_coaxial) or is_coaxial(scheme.gearbox)
+    assert isinstance(scheme, PlacedScheme)
+    return scheme.surely_coaxial or is_coaxial(scheme.gearbox, radial=scheme.radial)
 
 
 @RULES.rule("oil-fed", scope="fitted")
 def oil_fed(scheme: Scheme) -> bool:
     """The box is coaxial, and oil reaches every clutch from the housing over one rotating seal."""
-    return is_coaxial(scheme.gearbox) and not unfed_clutches(scheme.gearbox)
+    return coaxial(scheme) and not unfed_clutches(scheme.gearbox)
 
 
 def _listed(value: object) -> object:
@@ -59,6 +60,7 @@ class PlanetarySpace(Space):
     ] = (2, 3)
     double_pinion: Flag = False
     coaxial: Flag = True
+    radial_output: Flag = False
 
 
 STARTER = """\
@@ -78,6 +80,7 @@ max_controls = 5              # clutches and brakes together
 degrees_of_freedom = [2, 3]   # a gear engages one element fewer than this
 double_pinion = false         # true also tries double-pinion sets, as in a Ravigneaux
 coaxial = true                # false also keeps designs whose shafts would cross
+radial_output = false         # true lets the output leave between the parts, by a gear or a chain
 rules = []                    # "oil-fed": oil reaches every clutch straight from the housing
 
 [bounds]
@@ -138,7 +141,8 @@ class PlanetaryFamily(Family[PlanetarySpace]):
             self._gears,
             self.bounds.k,
             double_pinion=self.space.double_pinion,
-            screened=self._screens(connection.size),
+            radial=self.space.radial_output,
+            screen=self._screen(connection.size),
         )
 
     def design_key(self, gearbox: Gearbox) -> str:
@@ -159,7 +163,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
     def funnel(self) -> list[FunnelStep]:
         """The rules of scope "fitted" are too dear to count, but for the planarity screen of `coaxial`."""
         steps = ["working-parts", "enough-ratios"]
-        if any(self._screens(sets + freedoms + 1) for sets, freedoms in self._sizes):
+        if any(self._screen(sets + freedoms + 1) for sets, freedoms in self._sizes):
             steps.append("planar")
         return [FunnelStep(step, sum(row[step] for row in self._census.values())) for step in steps]
 
@@ -171,7 +175,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
                     "degrees_of_freedom": freedoms,
                     "connections": row["connections"],
                     "schemes": row["planar"],
-                    "planar_only": self._screens(sets + freedoms + 1),
+                    "planar_only": bool(self._screen(sets + freedoms + 1)),
                 }
                 for (sets, freedoms), row in self._census.items()
             ]
@@ -198,8 +202,8 @@ class PlanetaryFamily(Family[PlanetarySpace]):
         source, double = self._kits(connection), self.space.double_pinion
         kits = source.working(self._gears)
         enough = planar = count_schemes(source, kits, double_pinion=double)
-        if self._screens(connection.size):
-            planar = count_schemes(source, kits, double_pinion=double, planar=True)
+        if screen := self._screen(connection.size):
+            planar = count_schemes(source, kits, double_pinion=double, screen=screen)
         working = count_schemes(source, source.working(), double_pinion=double)
         return {"working-parts": working, "enough-ratios": enough, "planar": planar}
 
@@ -219,5 +223,6 @@ class PlanetaryFamily(Family[PlanetarySpace]):
     def _kits(self, connection: Connection) -> Kits:
         return Kits(connection, self._most_elements(connection.freedoms))
 
-    def _screens(self, shafts: int) -> bool:
-        return self.follows("coaxial") and shafts <= MAX_SHAFTS
+    def _screen(self, shafts: int) -> Screen | None:
+        applies = self.follows("coaxial") and shafts <= MAX_SHAFTS
+        return Screen(shafts, self.space.radial_output) if applies else None

@@ -7,6 +7,7 @@ triangulations of a few shafts are few enough to list. The tests hold the table 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import combinations, product
 
@@ -18,18 +19,18 @@ from enumerators.families.planetary.connections import (
     FIXED,
     INPUT,
     OUTPUT,
-    Connection,
+    Renaming,
     Shafts,
     renamed,
     renamings,
 )
-from enumerators.families.planetary.kits import Element, Flags, Masks
+from enumerators.families.planetary.kits import Element, Flags, Masks, moved_bits
 
 MAX_SHAFTS = 8
-"""The housing included. The table has 2²⁵ bits; for one shaft more it would fill a gigabyte."""
+"""The housing included. The table has 2²⁶ bits; for one shaft more it would fill two gigabytes."""
 
-RIM_EDGES = 3
-"""Those between the housing, the input and the output come first, and never cross anything."""
+RIM_EDGES = 2
+"""Those from the housing to the input and the output come first, and are always there."""
 
 KITS_AT_ONCE = 20_000
 
@@ -46,6 +47,10 @@ def edge_bit(shafts: Iterable[int]) -> int:
 
 def graph(pairs: Iterable[Iterable[int]]) -> int:
     return sum({1 << edge_bit(pair) for pair in pairs})
+
+
+def renamed_graphs(graphs: Masks, renaming: Renaming) -> Masks:
+    return moved_bits(graphs, (edge_bit(renamed(edge, renaming)) for edge in all_edges(len(renaming))))
 
 
 def mesh_edges(sets: Sequence[Shafts], carriers: Sequence[int]) -> int:
@@ -67,25 +72,33 @@ def placed_graphs(elements: Sequence[Element], kits: Masks) -> Iterator[tuple[Ma
         yield owners, graphs
 
 
-def by_carriers(connection: Connection, graphs: Masks) -> Iterator[Flags]:
-    """For each choice of carriers, in the order of `product(*sets)`, which graphs of elements stay planar."""
-    for carriers in product(*connection.sets):
-        yield are_planar(graphs | mesh_edges(connection.sets, carriers), connection.size)
+@dataclass(frozen=True)
+class Screen:
+    """The test for graphs on so many shafts."""
 
+    size: int
+    radial: bool
+    """Whether the output may leave through the housing's wall."""
 
-def are_planar(graphs: Masks, size: int) -> Flags:
-    """Whether each graph can be drawn inside the triangle of the rim."""
-    inner = graphs >> RIM_EDGES
-    planar: Flags = _table(size)[inner >> 3] >> (inner & 7) & 1 == 1
-    return planar
+    def passes(self, graphs: Masks) -> Flags:
+        inner = graphs >> RIM_EDGES
+        planar: Flags = _table(self)[inner >> 3] >> (inner & 7) & 1 == 1
+        return planar
+
+    def by_carriers(self, sets: Sequence[Shafts], graphs: Masks) -> Iterator[Flags]:
+        """For each choice of carriers, in the order of `product(*sets)`, which graphs of elements pass."""
+        return (self.passes(graphs | mesh_edges(sets, carriers)) for carriers in product(*sets))
 
 
 @cache
-def _table(size: int) -> NDArray[np.uint8]:
+def _table(screen: Screen) -> NDArray[np.uint8]:
     """A bit for each graph less its rim, eight to a byte."""
-    edges = len(all_edges(size)) - RIM_EDGES
+    full = np.array(sorted(triangulations(screen.size)))
+    if screen.radial:
+        full = np.concatenate([_output_at(shaft, full, screen.size) for shaft in range(OUTPUT, screen.size)])
+    full >>= RIM_EDGES
+    edges = len(all_edges(screen.size)) - RIM_EDGES
     table = np.zeros(1 << edges - 3, dtype=np.uint8)
-    full = np.array(sorted(triangulations(size))) >> RIM_EDGES
     np.bitwise_or.at(table, full >> 3, (1 << (full & 7)).astype(np.uint8))
     # Taking an edge away leaves a graph planar. The first three edges choose the bit within a byte.
     for bit, with_edge in enumerate((0b10101010, 0b11001100, 0b11110000)):
@@ -96,8 +109,15 @@ def _table(size: int) -> NDArray[np.uint8]:
     return table
 
 
+def _output_at(shaft: int, graphs: Masks, size: int) -> Masks:
+    """The graphs with the output and a shaft exchanged, where the output then still meets the housing."""
+    way = tuple({OUTPUT: shaft, shaft: OUTPUT}.get(each, each) for each in range(size))
+    moved = renamed_graphs(graphs, way)
+    return moved[moved & graph([(FIXED, OUTPUT)]) != 0]
+
+
 def triangulations(size: int) -> set[int]:
-    """Every way to cut the rim's triangle into triangles at the inner shafts. Flips lead to all of them."""
+    """Every way to fill the triangle of housing, input and output with triangles. Flips lead to all."""
     images = np.array([[graph([renamed(edge, way)]) for edge in all_edges(size)] for way in renamings(size)])
     nested = [(end, OUTPUT + n, FIRST_INNER + n) for n in range(size - FIRST_INNER) for end in (FIXED, INPUT)]
     waiting = [{frozenset(face) for face in (*nested, (FIXED, INPUT, size - 1))}]

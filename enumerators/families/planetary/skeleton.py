@@ -21,6 +21,8 @@ class PlacedScheme(Scheme):
     """A scheme with each of its elements in one of its placings."""
 
     shift_elements: tuple[Clutch | Brake, ...]
+    radial: bool
+    """Whether its output may leave through the housing's wall."""
     screened: bool
     """Whether it has passed the planarity table."""
 
@@ -47,8 +49,9 @@ class PlacedScheme(Scheme):
 @dataclass(frozen=True, eq=False)
 class PlanetarySkeleton(Skeleton):
     source: Kits = field(kw_only=True)
-    screened: bool = field(kw_only=True)
-    """Whether it leaves out the schemes that fail the planarity table."""
+    radial: bool = field(kw_only=True)
+    screen: planarity.Screen | None = field(kw_only=True)
+    """It leaves out the schemes that fail this."""
 
     def schemes(self, kit: int, variant: int) -> Iterator[Scheme]:
         """Every choice of real sets and of placings. Of those that a symmetry makes alike, only the first."""
@@ -70,26 +73,31 @@ class PlanetarySkeleton(Skeleton):
                 plain = _signature(roles, placings, connection.symmetries[0]) if symmetries else None
                 if plain is None or all(plain <= _signature(roles, placings, way) for way in symmetries):
                     placed = tuple(map(Element.placed, elements, placings))
-                    yield PlacedScheme(self, kit, forms, placed, self.screened)
+                    yield PlacedScheme(self, kit, forms, placed, self.radial, bool(self.screen))
 
     def _placings(self, elements: Sequence[Element], carriers: Sequence[int]) -> Iterator[tuple[Shafts, ...]]:
         placings = list(product(*(element.placings for element in elements)))
-        if not self.screened:
+        if not self.screen:
             return iter(placings)
-        connection = self.source.connection
-        meshes = planarity.mesh_edges(connection.sets, carriers)
+        meshes = planarity.mesh_edges(self.source.connection.sets, carriers)
         graphs = np.array([planarity.graph(each) for each in placings])
-        return compress(placings, planarity.are_planar(graphs | meshes, connection.size))
+        return compress(placings, self.screen.passes(graphs | meshes))
 
 
 def build_skeleton(
-    source: Kits, gears: int, k: tuple[float, float], *, double_pinion: bool, screened: bool
+    source: Kits,
+    gears: int,
+    k: tuple[float, float],
+    *,
+    double_pinion: bool,
+    radial: bool,
+    screen: planarity.Screen | None,
 ) -> PlanetarySkeleton:
     choices = tuple(intervals(each, k, double_pinion=double_pinion) for each in source.gearbox.planetaries)
     kits = source.distinct(source.working(gears))
     admitted = None
-    if screened:
-        admitted = _planar_pairs(source, kits, choices)
+    if screen:
+        admitted = _planar_pairs(screen, source, kits, choices)
         kits, admitted = kits[admitted.any(axis=1)], admitted[admitted.any(axis=1)]
     connection = source.connection
     return PlanetarySkeleton(
@@ -102,7 +110,8 @@ def build_skeleton(
         admitted=admitted,
         movable=sum(1 << bit for bit, element in enumerate(source.elements) if len(element.placings) > 1),
         source=source,
-        screened=screened,
+        radial=radial,
+        screen=screen,
     )
 
 
@@ -120,12 +129,14 @@ def intervals(role_free: Planetary, k: tuple[float, float], *, double_pinion: bo
     return tuple(tuple(sorted(choice, key=forms.index)) for choice in choices)
 
 
-def _planar_pairs(source: Kits, kits: Masks, choices: Sequence[Sequence[Choice]]) -> Flags:
+def _planar_pairs(
+    screen: planarity.Screen, source: Kits, kits: Masks, choices: Sequence[Sequence[Choice]]
+) -> Flags:
     """For each kit and variant, whether any of its real schemes is planar. Only the carriers matter."""
     connection = source.connection
     planar = np.zeros((len(kits), 3 ** len(connection.sets)), dtype=bool)
     for owners, graphs in planarity.placed_graphs(source.elements, kits):
-        for column, passes in enumerate(planarity.by_carriers(connection, graphs)):
+        for column, passes in enumerate(screen.by_carriers(connection.sets, graphs)):
             planar[owners[passes], column] = True
     offers = (
         np.array(
