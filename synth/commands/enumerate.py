@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from geartrain.errors import located
+from synth.options import Rules
 from synth.terminal import as_json, note, say, show_table
 
 
@@ -16,17 +17,19 @@ def register(app: typer.Typer) -> None:
 def enumerate_space(
     spec: Annotated[Path, typer.Argument(metavar="SPEC", help="A run spec.")],
     json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    rules: Rules = None,
 ) -> None:
     """Count a space: its structures, the schemes that each rule leaves, and the time to search them."""
     from joblib import cpu_count
 
     from enumerators.admission import funnel
+    from synth.extensions import extensions_of
     from synth.searching.estimate import processor_seconds
     from synth.searching.run import check_not_empty
     from synth.spec import read_spec
     from synth.target import describe
 
-    checked = read_spec(spec)
+    checked = read_spec(spec, extensions_of(rules))
     family = checked.family
     for line in (describe(checked.series), *family.advice()):
         note(line)

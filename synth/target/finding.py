@@ -79,6 +79,8 @@ def _named_entries(whole: Grid, labels: int) -> Iterator[Entry]:
             yield Entry(place, _ratio(place, cell, name.reverse), label, name)
         elif not is_value(cell):
             _check_nothing_hides(grid, row, column)
+            if valued and row >= valued[0] - 1 and not cells.names_no_gear(label):
+                _check_is_a_note(place, cell)
             if 0 < abs(ratio_in(label) or 0) <= LARGEST_WRITTEN:
                 raise InputError(f"{place}: {label} stands among the gears' names, with no ratio beside it.")
         elif _is_other_row(grid, row, labels, cell):
@@ -245,17 +247,20 @@ def _bare_column(grid: Grid, column: int) -> Iterator[Entry]:
 def _check_ends(grid: Grid, column: int, valued: list[int]) -> None:
     """Without gear names, only its look tells a title from a first or last gear."""
     for row in (valued[0] - 1, valued[-1] + 1):
-        text = grid.at(row, column)
-        if re.fullmatch(r"(\S+ ?)?-?\d+[.,]\d+( \S+)?", text) and not cells.names_no_gear(text):
-            raise InputError(
-                f'{grid.place(row, column)}: "{text}" may be a ratio or a note. '
-                "Leave only the number, or begin the line with #."
-            )
+        _check_is_a_note(grid.place(row, column), grid.at(row, column))
     first, *rest = (grid.rows[row] for row in valued)
     words = [text for text in first.values() if not is_value(text) and not gear_name(text)]
     if words and not grid.turned and first[column].isdecimal() and all(len(line) == 1 for line in rest):
         title = " ".join(first.values())
         raise InputError(f'{grid.place(valued[0], column)}: "{title}" is a title. Begin the line with #.')
+
+
+def _check_is_a_note(place: str, text: str) -> None:
+    """A figure with a word beside it may be a ratio, as may one whose minus sign a code page has garbled."""
+    if re.fullmatch(r"(\S+ ?)?-?\d+[.,]\d+(:1)?( \S+)?", text) and not cells.names_no_gear(text):
+        raise InputError(
+            f'{place}: "{text}" may be a ratio or a note. Leave only the number, or begin the line with #.'
+        )
 
 
 def _ratio(place: str, cell: str, reverse: bool) -> float:

@@ -149,6 +149,8 @@ def test_negative_forward_gears_mean_the_opposite_direction(read):
 
 
 REFUSED = [
+    (table("1/2/3/4/Peruutus", (*RATIOS[:4], "noin 3.4:1")), '"noin 3.4:1" may be a ratio or a note'),
+    (table("I/II/III/IV/ЗХ", (*RATIOS[:4], "–3,4"), ";", "").encode("gbk"), "line 5"),
     ("", "holds no ratios"),
     ("gear,ratio\n", "holds no ratios"),
     (PLAIN.replace("2.34", "2.3a"), 'line 3: "2.3a" is not a ratio'),
