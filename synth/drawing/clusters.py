@@ -255,21 +255,26 @@ def _of_set(part: Planetary) -> Cluster:
 def _share_planets(one: Planetary, other: Planetary) -> bool:
     """One carrier, one ring gear, and a long planet that can serve both a small sun and a large one."""
     double, simple = (one, other) if one.double_pinion else (other, one)
+    counts = (
+        (double.ring_teeth, simple.ring_teeth),
+        (double.planet_teeth[1:], simple.planet_teeth),
+        (double.planets, simple.planets),
+    )
     return (
         double.double_pinion
         and not simple.double_pinion
         and double.sun != simple.sun
         and double.k > simple.k
-        and (double.carrier, double.ring, double.ring_teeth, double.planet_teeth[1:], double.planets)
-        == (simple.carrier, simple.ring, simple.ring_teeth, simple.planet_teeth, simple.planets)
+        and (double.carrier, double.ring) == (simple.carrier, simple.ring)
+        and all(own == its for own, its in counts if own and its)
     )
 
 
 def _ravigneaux(double: Planetary, simple: Planetary) -> Cluster:
     small, large = _of_set(double).planes[0], _of_set(simple).planes[0]
     both = (simple.name, double.name)
-    long = Wheel(None, next(iter(simple.planet_teeth), None), both)
-    ring = Wheel(simple.ring, simple.ring_teeth, both)
+    long = Wheel(None, next(iter(simple.planet_teeth or double.planet_teeth[1:]), None), both)
+    ring = Wheel(simple.ring, simple.ring_teeth or double.ring_teeth, both)
     return Cluster(
         simple.carrier, (small._replace(ring=None), large._replace(planets=(None, long), ring=ring))
     )

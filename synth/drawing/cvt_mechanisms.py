@@ -6,6 +6,7 @@ The rack mechanism is a half section: a gear is an upright line with a tick wher
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import copysign
 from xml.etree.ElementTree import Element
 
 from evaluators.cvt.eccentrics import Eccentrics
@@ -13,6 +14,9 @@ from evaluators.cvt.hydraulics import Hydraulics
 from evaluators.cvt.racks import Racks
 from synth.drawing import svg
 from synth.drawing.svg import ACCENT, CENTRE_LINE, GREY, INK, Point, add, figure, path_data, text
+
+_BACKLASH = 2
+_PLAY = 4
 
 
 class _Scheme:
@@ -25,16 +29,25 @@ class _Scheme:
     def label(self, x: float, y: float, words: str, anchor: str = "start", colour: str = INK) -> None:
         text(self.drawn, (x, y), words, 11, anchor, fill=colour)
 
-    def gear(self, x: float, start: float, *rims: float, colour: str = INK) -> None:
-        self.line((x, start), (x, rims[-1]), colour=colour)
-        for rim in rims:
-            # Drawn just short, so that two gears in mesh show as two ticks.
-            y = rim + (1.5 if rim < (start + rims[-1]) / 2 else -1.5)
-            self.line((x - 7, y), (x + 7, y), colour=colour)
+    def gear(self, x: float, start: float, pitch: float, colour: str = INK) -> None:
+        """It stops short of its pitch line, so that two gears in mesh do not look joined."""
+        tip = pitch + copysign(_BACKLASH, start - pitch)
+        self.line((x, start), (x, tip), colour=colour)
+        self.line((x - 7, tip), (x + 7, tip), colour=colour)
 
-    def wheel(self, x: float, one: float, other: float, colour: str = INK) -> None:
-        """A whole gear, off the main axis."""
-        self.gear(x, one, one, other, colour=colour)
+    def wheel(self, x: float, y: float, radius: float, colour: str = INK) -> None:
+        """A whole gear, fixed to a shaft off the main axis."""
+        for side in (-1, 1):
+            self.gear(x, y, y + side * radius, colour)
+
+    def planet(self, x: float, y: float, radius: float) -> None:
+        for side in (-1, 1):
+            self.gear(x, y + side * _PLAY, y + side * radius)
+        self.bearing(x, y)
+
+    def bearing(self, x: float, y: float) -> None:
+        for side in (-_PLAY, _PLAY):
+            self.line((x - 7, y + side), (x + 7, y + side))
 
     def ground(self, x: float, y: float, side: int = -1) -> None:
         self.line((x - 12, y), (x + 12, y))
@@ -69,33 +82,36 @@ def racks(mechanism: Racks) -> Element:
     pen.label(30, 316, "drive shaft")
     for x, colour in ((120, INK), (230, ACCENT)):
         pen.gear(x, 300 if colour == INK else 288, 250, colour=colour)
-        pen.wheel(x, 250, 190)
+        pen.planet(x, 220, 30)
         pen.gear(x, 165, 190, colour=colour)
     pen.ground(120, 165)
     pen.line((108, 220), (242, 220), colour=GREY)
     pen.line((175, 220), (175, 294), colour=GREY)
     pen.line((165, 294), (185, 294), colour=GREY)
     pen.label(175, 212, "carrier", "middle", GREY)
-    for y, left, right in ((276, "z1", "z2"), (236, "z3", "z4"), (182, "z5", "z6")):
+    for y, left, right in ((276, "z1", "z2"), (240, "z3", "z4"), (182, "z5", "z6")):
         count = {"z1": z.z2, "z3": planet, "z5": z.z6}[left]
         pen.label(108, y, f"{left} = {count}", "end")
         pen.label(242, y, f"{right} = {count}")
     pen.line((230, 288), (420, 288), colour=ACCENT)
     pen.gear(420, 288, 240, colour=ACCENT)
     pen.label(408, 268, f"z7 = {z.z7}", "end")
-    pen.line((420, 238), (420, 215), (470, 215))
+    pen.gear(420, 215, 240)
+    pen.line((420, 215), (470, 215))
     pen.block(500, 215, 64, 50, "planet's", "slide")
     pen.label(412, 226, "rack", "end")
     pen.travel(548, 215)
     pen.line((230, 165), (320, 165), colour=ACCENT)
     pen.gear(320, 165, 125, colour=ACCENT)
     pen.label(308, 150, f"z8 = {z.z8}", "end")
-    pen.wheel(320, 125, 75, ACCENT)
+    pen.wheel(320, 100, 25, ACCENT)
     pen.label(308, 92, f"z9 = {z.z9}", "end")
-    pen.line((305, 100), (420, 100), colour=ACCENT)
-    pen.wheel(420, 120, 80, ACCENT)
+    pen.line((312, 100), (428, 100), colour=ACCENT)
+    pen.bearing(370, 100)
+    pen.wheel(420, 100, 20, ACCENT)
     pen.label(420, 70, f"z10 = {z.z10}", "middle")
-    pen.line((420, 122), (420, 145), (470, 145))
+    pen.gear(420, 145, 120)
+    pen.line((420, 145), (470, 145))
     pen.block(500, 145, 64, 34, "sector")
     pen.label(412, 140, "rack", "end")
     pen.travel(548, 145)

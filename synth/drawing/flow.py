@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -20,6 +20,7 @@ from synth.drawing.svg import Box, Point
 
 _LAMP = "#f5a800"
 _ARROW = 10
+_ARROW_PLACES = sorted((step / 20 for step in range(21)), key=lambda share: abs(share - 0.5))
 _NOISE = 1e3 * ZERO
 
 
@@ -54,8 +55,12 @@ class FlowMap:
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
-        self.labels = Room(label.box for label in figure.labels)
         sketch = figure.sketch
+        lines = (line for stroke in sketch.strokes if stroke.kind != "axis" for line in stroke.lines)
+        self._lines = [Box.around(segment) for line in lines for segment in pairwise(line)]
+        hubs = (line for stroke in sketch.strokes if stroke.kind == "wheel" for line in stroke.lines)
+        self._hubs = [box.grown(3) for box in map(Box.around, hubs) if box.top == box.bottom]
+        self._heads: dict[Segment, Line | None] = {}
         self.contacts = {(each.part, each.shaft): each for each in reversed(sketch.contacts)}
         pieces: dict[str, list[tuple[Line, float | None]]] = defaultdict(list)
         for stroke in sketch.strokes:
@@ -93,11 +98,13 @@ class FlowMap:
             if own or parts:
                 self._trace(group, own, parts, colour)
                 stretches = [*self._webs(gear, parts), *_stretches(own)]
-                heads = list(_arrows(stretches, self.labels))
+                heads = [head for stretch in stretches for head in self._arrows(stretch)]
                 svg.add(group, "path", class_="arrows", d=svg.path_data(*heads), fill=colour)
                 for head in heads:
                     room.reserve(Box.around(head))
                 shares += [(colour, stretch) for stretch in stretches]
+        for hub in self._hubs:  # Beside a hub, a pin's share would be read as the planet's.
+            room.reserve(hub)
         for colour, stretch in shares:
             _share(group, stretch, [run for _, its in shares for run in its], colour, room)
         return group
@@ -145,22 +152,40 @@ class FlowMap:
         svg.add(group, "path", d="".join(data), stroke=colour, stroke_width=2.3)
 
     def _webs(self, gear: GearEvaluation, parts: set[str]) -> Iterator[list[Run]]:
-        """The power through each pair, along the web of a fixed gear."""
+        """The power through each pair, along the webs of its fixed gears."""
+        webs: dict[str, list[Run]] = defaultdict(list)
         for shaft, part, power in gear.flows:
             if part in parts and (contact := self.contacts.get((part, shaft))) and contact.inward:
                 hub, teeth = contact.inward
-                yield [Run(shaft, (hub, teeth) if power > 0 else (teeth, hub), None, abs(power))]
+                webs[part].append(Run(shaft, (hub, teeth) if power > 0 else (teeth, hub), None, abs(power)))
+        return (sorted(runs, key=lambda run: -length(run.segment)) for runs in webs.values())
 
+    def _arrows(self, stretch: Sequence[Run]) -> Iterator[Line]:
+        """On the longest branch that has room, and on any other that is long enough to leave a doubt."""
+        shortest = 18
+        for run in stretch:
+            if length(run.segment) >= shortest:
+                if run.segment not in self._heads:
+                    self._heads[run.segment] = self._head(run.segment)
+                if head := self._heads[run.segment]:
+                    shortest = 70
+                    yield head
 
-def _arrows(stretches: Sequence[Sequence[Run]], labels: Room) -> Iterator[Line]:
-    """On each stretch's longest branch, and on any other that is long enough to leave a doubt."""
-    for at, run in (each for stretch in stretches for each in enumerate(stretch)):
-        if (span := length(run.segment)) >= (70 if at else 18):
-            (x1, y1), (x2, y2) = run.segment
-            dx, dy = (x2 - x1) / span, (y2 - y1) / span
-            reaches = (_ARROW + round((span - _ARROW) * share) for share in (0.5, 0.25, 0.75, 0.05, 0.95))
-            heads = (arrowhead((x1 + dx * reach, y1 + dy * reach), (dx, dy), _ARROW) for reach in reaches)
-            yield from islice((head for head in heads if labels.is_free(Box.around(head))), 1)
+    def _head(self, segment: Segment) -> Line | None:
+        """Near the middle, and clear of every other line: an arrowhead that touched one would join it."""
+        (x1, y1), (x2, y2) = segment
+        span, own = length(segment), Box.around(segment)
+        dx, dy = (x2 - x1) / span, (y2 - y1) / span
+        around = own.grown(_ARROW)
+        near = [
+            box.grown(1.5)
+            for box in (*self._lines, *(label.box for label in self.figure.labels))
+            if box.overlaps(around)
+            and not (box.top == box.bottom == y1 == y2 or box.left == box.right == x1 == x2)
+        ]
+        reaches = (_ARROW + round((span - _ARROW) * share) for share in _ARROW_PLACES)
+        heads = (arrowhead((x1 + dx * reach, y1 + dy * reach), (dx, dy), _ARROW) for reach in reaches)
+        return next((head for head in heads if not any(map(Box.around(head).overlaps, near))), None)
 
 
 def _tree(pieces: Sequence[tuple[Line, float | None]], contacts: Sequence[Point]) -> list[_Branch]:

@@ -9,6 +9,8 @@ from synth.report.metrics import column_of, in_sentence
 from synth.results import Candidate, Result
 
 _FEW = 3
+_TELLING = ("circulation", "planet_speed")
+"""These tell apart designs that have the same ratios, and so belong in a comparison."""
 _MOST_CHANGES = 6
 """Beyond so many changed parts, a list of them says less than the drawings do."""
 
@@ -29,7 +31,7 @@ def trade(result: Result, candidate: Candidate, names: Sequence[str]) -> tuple[l
     """The metrics in which it is better than the first, and those in which it is worse, as printed."""
     better: list[str] = []
     worse: list[str] = []
-    for metric in (result.metrics[name] for name in names):
+    for metric in (result.metrics[name] for name in dict.fromkeys((*names, *_TELLING))):
         column = column_of(metric)
         own, first = candidate.metrics.get(metric.name), result.candidates[0].metrics.get(metric.name)
         if own is not None and first is not None and column.show(own) != column.show(first):
@@ -44,10 +46,9 @@ def trade(result: Result, candidate: Candidate, names: Sequence[str]) -> tuple[l
 def build_difference(candidate: Candidate, first: Candidate) -> str:
     """What was built differently from the first."""
     if candidate.group is not None:
-        same = candidate.group == first.group
-        return (
-            "The lever diagram of No. 1, built another way." if same else "Its lever diagram is not No. 1's."
-        )
+        if candidate.group == first.group:
+            return "The lever diagram and shifts of No. 1, built another way."
+        return f"Lever group {candidate.group}: its sets, clutches and brakes make the gears in another way."
     if kind_of(candidate) != kind_of(first):
         return f"Its structure is not No. 1's ({kind_of(first)})."
     changes = list(_changes(candidate.gearbox, first.gearbox))
@@ -90,7 +91,10 @@ def leaders(result: Result) -> Iterator[tuple[str, Candidate, str]]:
         metric, first = result.metrics[name], result.candidates[0]
         column, sign = column_of(metric), 1 if metric.less_is_better else -1
         known = [each for each in result.candidates if each.metrics[name] is not None]
-        best = min(known, key=lambda each: sign * (each.metrics[name] or 0.0), default=first)
+        # Of those that print alike, the best ranked.
+        best = min(
+            known, key=lambda each: sign * round(each.metrics[name] or 0.0, metric.digits), default=first
+        )
         if column.show(best.metrics[name]) != column.show(first.metrics[name]):
             figures = (
                 f"{column.with_unit(best.metrics[name])} against {column.with_unit(first.metrics[name])}"

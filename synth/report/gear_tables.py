@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from evaluators.preselector import preselections
 from evaluators.shifts import SMALL_STEP
 from geartrain.solver import ZERO
+from synth.analysis import Document
 from synth.report.subject import Subject
 from synth.report.tables import GEAR, Cell, Column, Table, Value, by_columns, sentences, table
 
@@ -18,19 +19,23 @@ def joined(names: Iterable[str]) -> str:
 
 
 def shift_table(subject: Subject) -> Table | None:
-    elements = subject.analysis["shift_elements"]
+    elements, unloaded = subject.analysis["shift_elements"], subject.unloaded
+
+    def sign(gear: Document, name: str) -> str:
+        return "○" if name in unloaded[gear["name"]] else "●" * (name in gear["engaged"])
+
     return table(
         "Shift table",
         [GEAR, *map(Column, elements), Column("Ratio", 3)],
         (
             [
                 gear["name"],
-                *(Cell("●" * (name in gear["engaged"]), "engaged") for name in elements),
+                *(Cell(sign(gear, name), "engaged") for name in elements),
                 gear["ratio"],
             ]
             for gear in subject.analysis["gears"]
         ),
-        "● engaged.",
+        sentences("● engaged.", any(unloaded.values()) and "○ engaged without load, as when preselected."),
     )
 
 

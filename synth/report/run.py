@@ -74,6 +74,7 @@ def run_page(result: Result) -> str:
         pareto=pareto_charts(result),
         production=production_chart(standings, "candidates, by rank") if standings else None,
         searched=[block for block in searched if block],
+        space=run_tables.space_keys(result),
         differences=differences,
         counted=counted,
         duration=duration,

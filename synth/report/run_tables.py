@@ -93,7 +93,8 @@ def groups_table(candidates: Sequence[Candidate], oil: Mapping[int, Sequence[str
         )
         warned = ranks_text([each.rank for each in members if oil[each.rank]])
         ranks = ranks_text([each.rank for each in members])
-        return [group, ranks, kind_of(members[0]), *least, Cell(warned, "worst") if warned else "none"]
+        kinds = ", ".join(dict.fromkeys(map(kind_of, members)))
+        return [group, ranks, kinds, *least, Cell(warned, "worst") if warned else "none"]
 
     return table(
         "Lever groups",
@@ -105,8 +106,9 @@ def groups_table(candidates: Sequence[Candidate], oil: Mapping[int, Sequence[str
             Column("With an oil warning"),
         ],
         (row(*each) for each in groups.items()),
-        "The candidates of a group are different ways to build one lever diagram. An oil warning means "
-        "a clutch that is hard to feed; the design's sheet names it.",
+        "The candidates of a group are different ways to build one lever diagram with the same shifts. Their "
+        "errors differ where bounds, limits or teeth move their ratios. An oil warning means a clutch that "
+        "is hard to feed; the design's sheet names it.",
     )
 
 
@@ -171,6 +173,15 @@ def settings_table(result: Result) -> Table | None:
             ["versions", "; ".join(f"{name} {number}" for name, number in result.versions.items())],
         ],
     )
+
+
+def space_keys(result: Result) -> list[str]:
+    """The keys of [space] that say what was searched, as they would be typed."""
+    return [
+        f"{key} = {_typed(value)}"
+        for key, value in result.spec["space"].items()
+        if value is not False and value not in (None, [], ())
+    ]
 
 
 def _typed(value: object) -> str:

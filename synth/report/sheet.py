@@ -5,11 +5,11 @@ from __future__ import annotations
 import gzip
 import json
 from base64 import b64encode
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from evaluators.evaluation import GearEvaluation
-from evaluators.preselector import layout_of
+from evaluators.preselector import Preselection, layout_of, preselections
 from geartrain.gearbox_file import format_gearbox
 from geartrain.model import Gearbox
 from synth.drawing import svg
@@ -110,17 +110,26 @@ def _sections(subject: Subject) -> Iterator[Section]:
 
 
 def _packed_flows(drawn: Diagram, subject: Subject) -> str:
-    flows = [{"overlay": drawn.overlay(gear), "caption": _caption(gear)} for gear in subject.evaluation.gears]
+    ready = preselections(subject.gearbox)
+    flows = [
+        {"overlay": drawn.overlay(gear), "caption": _caption(gear, subject.unloaded[gear.name], ready)}
+        for gear in subject.evaluation.gears
+    ]
     return b64encode(gzip.compress(json.dumps(flows).encode(), mtime=0)).decode()
 
 
-def _caption(gear: GearEvaluation) -> str:
+def _caption(gear: GearEvaluation, unloaded: Sequence[str], ready: Iterable[Preselection]) -> str:
+    serves = {each.pair: each.next_gear for each in ready if each.gear == gear.name}
     efficiency = "it self-locks" if gear.self_locking else f"efficiency {100 * gear.efficiency:.1f} %"
     loops = (f"{100 * loop.power:.1f} % circulates through {', '.join(loop.parts)}." for loop in gear.loops)
     return svg.printable(
         sentences(
             f"Gear {gear.name}: {' + '.join(gear.gear.engaged) or 'nothing'} engaged,",
             f"ratio {svg.figure(gear.ratio)}, {efficiency}.",
+            *(
+                f"{name} preselects gear {serves[name]}." if name in serves else f"{name} carries no load."
+                for name in unloaded
+            ),
             gear.backflow > 5e-4 and f"{100 * gear.backflow:.1f} % runs backwards through pairs.",
             sentences(*loops) or "No power circulates.",
         )

@@ -73,6 +73,14 @@ class Subject:
         """Whether the output turns against the input in first gear."""
         return bool((self.evaluation.ratios[self.evaluation.forward][:1] < 0).any())
 
+    @cached_property
+    def unloaded(self) -> dict[str, list[str]]:
+        """By gear, the elements that are engaged but carry no torque, such as a preselected pair."""
+        return {
+            gear["name"]: [name for name in gear["engaged"] if gear["torques"][name] == 0]
+            for gear in self.analysis["gears"]
+        }
+
     @property
     def has_teeth(self) -> bool:
         return any(map(wheels_of, self.gearbox.gear_parts))

@@ -151,6 +151,8 @@ def test_a_ravigneaux_set_has_one_ring_only_if_its_teeth_allow():
     aod = find_gearbox("ford_aod")
     assert rings(aod) == 1
     assert rings(aod.with_parts(replace(aod.by_name["RavLarge"], sun_teeth=40, ring_teeth=80))) == 2
+    # What only one of the two sets gives cannot disagree with the other.
+    assert rings(aod.with_parts(replace(aod.by_name["RavLarge"], planet_teeth=(18,), planets=3))) == 1
 
 
 def test_an_output_that_brakes_cut_off_from_the_axis_leaves_as_a_gear():

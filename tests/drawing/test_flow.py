@@ -9,8 +9,9 @@ from geartrain.gearbox_file import read_gearbox
 from geartrain.model import Gearbox, Pair, Planetary
 from synth.drawing import svg
 from synth.drawing.diagram import diagram
+from synth.drawing.svg import Box
 from tests.drawing import boxes
-from tests.drawing.readback import SVG, assert_legible, polylines
+from tests.drawing.readback import SVG, assert_legible, polylines, stretches
 
 CIRCULATING = Path(__file__).parents[1] / "data" / "designs" / "twelve_speed_circulating.toml"
 
@@ -92,3 +93,14 @@ def test_each_gear_lights_its_elements_and_keeps_the_labels_apart(gearbox):
         assert {lamp.get("data-part") for lamp in flow.iter(f"{SVG}rect")} == set(gear.gear.engaged)
         assert any(path.get("stroke") == svg.ALERT for path in flow) == (gear.circulation > 0)
         assert_legible(drawn.in_gear(gear))
+        assert_arrows_touch_only_their_own_line(drawn, flow)
+
+
+def assert_arrows_touch_only_their_own_line(drawn, flow):
+    lines = [each.box for each in stretches(ElementTree.fromstring(drawn.svg)) if each.kind != "axis"]
+    heads = [head for path in flow if path.get("class") == "arrows" for head in polylines(path.get("d"))]
+    assert heads
+    for head in heads:
+        x, y = head[0]
+        for line in filter(Box.around(head).overlaps, lines):
+            assert line.left == line.right == x or line.top == line.bottom == y

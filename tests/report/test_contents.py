@@ -1,6 +1,8 @@
 """What a report says. Figures are read from its workbook, which holds the page's tables unrounded."""
 
+import base64
 import csv
+import gzip
 import html
 import json
 import re
@@ -66,6 +68,18 @@ def test_a_run_opens_with_the_answer():
     assert "310 proved out, 150 only screened, 40 deepened" in answer
     assert "4.1712.3401.5211.1430.8670.691−3.403" in answer
     assert answer.count("Worse than No. 1: error +") == 2
+    assert "with 3 planetary sets, 3 clutches, 2 brakes." in answer
+    assert 'Space: family = "planetary"' in answer
+
+
+def test_of_two_leaders_that_print_alike_the_better_ranked_is_named():
+    result = result_with([find_gearbox("ford_c4")] * 3, SIMPSON)
+    candidates = tuple(
+        replace(each, metrics={**each.metrics, "loading": loading})
+        for each, loading in zip(result.candidates, (5.0, 2.592, 2.588), strict=True)
+    )
+    answer = words(run_page(replace(result, candidates=candidates)), "answer")
+    assert "Lightest loading: No. 2, 2.59 against 5.00" in answer
 
 
 def test_differences_name_the_parts_that_differ():
@@ -258,6 +272,14 @@ def test_a_preselector_search_reports_its_layout_and_its_design_files_figures(ge
     ratios = dict(zip("1234", values(table_in(sheet, "Shift table"), "Ratio"), strict=True))
     preselected = table_in(sheet, "Preselected gears and synchroniser speeds (input = 1)")
     assert len(preselected) == 6
+    second = table_in(sheet, "Shift table")[1]
+    (third,) = (
+        row["Pair"].value for row in preselected if (row["Gear"].value, row["Next gear"].value) == ("2", "3")
+    )
+    assert [name for name, cell in second.items() if cell.value == "○"] == [third]
+    assert [cell.value for cell in second.values()].count("●") == 2
+    flows = json.loads(gzip.decompress(base64.b64decode(re.search(r'data-flows="([^"]*)"', page)[1])))
+    assert f"{third} preselects gear 3." in flows[1]["caption"]
     for row in preselected:
         driving, driven = design.by_name[row["Pair"].value].teeth
         assert row["Speed"].value == pytest.approx(-driven / driving / ratios[row["Gear"].value])
