@@ -38,6 +38,14 @@ class Bounds(Table):
                 raise ValueError(f"{key} = [{low:g}, {high:g}]: give the least first, then the most.")
         return self
 
+    def within_teeth(self) -> Self:
+        """Without the ratios that no teeth can give, unless that leaves no set: the teeth then say why."""
+        fewest, most = self.teeth
+        largest = most / fewest
+        least_k = max(self.k[0], most / (most - 2 * fewest)) if largest > 2 else largest + 1
+        k = (least_k, min(self.k[1], largest)) if least_k <= min(self.k[1], largest) else self.k
+        return self.model_copy(update={"k": k, "pair_ratio": min(self.pair_ratio, largest)})
+
 
 class Space(Table):
     """The keys of [space] that every family has."""

@@ -70,6 +70,8 @@ class Spec:
 
     name: str
     family: Family[Any]
+    bounds: Bounds
+    """As given. The family's may be narrower."""
     brief: Brief
     search: Search
     teeth: TeethOptions
@@ -99,7 +101,7 @@ class Spec:
         """The spec as plain data, with every default spelt out and no file to read."""
         tables = {
             "space": self.family.space,
-            "bounds": self.family.bounds,
+            "bounds": self.bounds,
             "limits": self.brief.limits,
             "losses": self.brief.losses,
             "teeth": self.teeth,
@@ -138,7 +140,7 @@ def parse_spec(
     limits, ceilings = _limits(file, family)
     file.teeth.check(limits)
     brief = Brief(series, file.search.criterion, limits, file.losses)
-    spec = Spec(file.name, family, brief, file.search, file.teeth, ceilings, extensions)
+    spec = Spec(file.name, family, file.bounds, brief, file.search, file.teeth, ceilings, extensions)
     with located("[search] rank_by"):
         sized = [name for name in family.own_metrics if name in ceilings or name in spec.ranking.weights]
     if sized and not (file.search.teeth and file.teeth.module):
@@ -164,7 +166,7 @@ def _family(file: _File, series: Series, extensions: Extensions) -> Family[Any]:
     rules = kind.rule_book.resolve(kind.rule_names(space), extensions.rules)
     if kind.asks_rules_late:
         rules = tuple(replace(rule, scope="fitted") if rule.admits else rule for rule in rules)
-    return kind(space, file.bounds, series, rules)
+    return kind(space, file.bounds.within_teeth() if file.search.teeth else file.bounds, series, rules)
 
 
 def _limits(file: _File, family: Family[Any]) -> tuple[Limits, dict[str, float]]:

@@ -103,30 +103,31 @@ class _RecallingFitter(Fitter):
         asked = np.column_stack(questions).view(np.uint8)
         if hints is not None:
             asked = np.hstack([asked, hints.reshape(len(hints), -1).view(np.uint8)])
-        columns = [
-            (name, column.dtype, column.shape[1:]) for name, column in zip(Fits._fields, fits, strict=True)
-        ]
-        rows = np.zeros(len(due), [("asked", f"V{asked.shape[1]}"), ("seconds", "f4"), *columns])
+        columns: dict[str, NDArray[Any]] = fits._asdict()
+        layout = [(name, column.dtype, column.shape[1:]) for name, column in columns.items()]
+        rows = np.zeros(len(due), [("asked", f"V{asked.shape[1]}"), ("seconds", "f4"), *layout])
         rows["asked"] = asked[due].view(rows.dtype["asked"])[:, 0]
 
         digest = digest_of(self._context, starts, seed, rows.dtype)
-        missing = self._fill(rows, digest)
+        missing = self._fill(rows, digest, horizon)
         if missing.any():
             new, began = due[missing], thread_time()
             found = super().fit(
                 questions.at(new), starts, seed, horizon, None if hints is None else hints[new]
             )
             rows["seconds"][missing] = (thread_time() - began) / len(new)
-            for name, column in zip(Fits._fields, found, strict=True):
+            for name, column in found._asdict().items():
                 rows[name][missing] = column
             self._errand.learn(digest, rows[missing].tobytes())
-        for name, column in zip(Fits._fields, fits, strict=True):
+        for name, column in columns.items():
             column[due] = rows[name]
         return fits
 
-    def _fill(self, rows: NDArray[np.void], digest: str) -> NDArray[np.bool_]:
+    def _fill(self, rows: NDArray[np.void], digest: str, horizon: float) -> NDArray[np.bool_]:
         """Those that are known. It returns which are not."""
         known = np.frombuffer(b"".join(self._errand.recalled(digest)), rows.dtype)
+        least, most = known["horizons"].T
+        known = known[(least <= horizon) & ((horizon < most) | (most == inf))]
         place_of = {asked: place for place, asked in enumerate(known["asked"].tolist())}
         places = np.array([place_of.get(asked, -1) for asked in rows["asked"].tolist()], dtype=np.int64)
         rows[places >= 0] = known[places[places >= 0]]

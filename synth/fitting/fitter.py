@@ -52,6 +52,9 @@ class Fits(NamedTuple):
     """ln |ratio| of each gear part's equation, then ln of the final drive if there is one."""
     gears: tables.Ints
     """For each gear, the mask of its engaged elements."""
+    starts: tables.Ints
+    horizons: Floats
+    """The answer is the same for any horizon from the first of these up to, but not at, the second."""
 
 
 class Fitter:
@@ -83,10 +86,7 @@ class Fitter:
         )
         self.parameters = parameters = self.setting.variants.low.shape[1]
         nodes = self._most_nodes(np.unique(questions.kit))
-        loads = max((len(each.loads) for each in found), default=0)
-        self._work = tables.work_for(
-            parameters, len(brief.series.ratios), len(found), len(numbers), nodes, loads
-        )
+        self._work = tables.work_for(parameters, len(brief.series.ratios), len(found), len(numbers), nodes)
         corner_bits = _corner_bits(bounded, parameters)
         kernel().find_reach(self.setting.quotients, self.setting.variants, corner_bits, self._work)
 
@@ -123,8 +123,9 @@ class Fitter:
         horizon: float = inf,
         hints: tables.Singles | None = None,
     ) -> Fits:
-        """The best of so many starts for each question that is not proved to score above the horizon.
+        """The best of up to so many starts for each question.
 
+        One that is proved to score above the horizon gets none, and one that stays far above it gets few.
         `hints` has a row of points for each question, which are among its starts.
         """
         count, parameters = len(questions.kit), self.parameters
@@ -139,12 +140,13 @@ class Fitter:
             np.zeros(count, dtype=np.float32),
             np.zeros((count, parameters), dtype=np.float32),
             np.zeros((count, len(self.brief.series.ratios)), dtype=np.int32),
+            np.zeros(count, dtype=np.int64),
+            np.tile([0.0, inf], (count, 1)),
         )
-        kernel().answer_all(
-            asked, -(-starts // WIDTH), float(horizon) ** 2, self.setting, self._work, answers
-        )
+        kernel().answer_all(asked, -(-starts // WIDTH), float(horizon), self.setting, self._work, answers)
         masks = np.append(self.setting.engagements.elements, 0)
-        return Fits(np.sqrt(answers.cost.astype(np.float64)), answers.point, masks[answers.serving])
+        scores = np.sqrt(answers.cost.astype(np.float64))
+        return Fits(scores, answers.point, masks[answers.serving], WIDTH * answers.batches, answers.horizons)
 
     def _seeds(self, questions: Questions, seed: object) -> NDArray[np.uint64]:
         """A question's starts depend on what it asks, and not on its place in the run."""

@@ -169,7 +169,7 @@ def _starting_points(gearbox: Gearbox, brief: Brief, bounds: Bounds) -> list[Des
     hints[..., : len(own)] = own
     fits = fitter.fit(questions, _STARTS, 1, hints=hints)
 
-    points = [(point, masks) for score, point, masks in zip(*fits, strict=True) if score < NO_FIT]
+    points = [(point, masks) for score, point, masks, *_ in zip(*fits, strict=True) if score < NO_FIT]
     designs = []
     for point, masks in [*((own, masks) for _, masks in points), *points]:
         for scheme, real in real_schemes(skeleton, kit, 0, point.tolist()):

@@ -13,6 +13,14 @@ def term_value(quotients: Quotients, term: int, parameter: Block) -> Lanes:
 
 
 @inlined
+def polynomial_value(quotients: Quotients, number: int, parameter: Block) -> Lanes:
+    total = spread(0.0)
+    for term in range(quotients.first_term[number], quotients.first_term[number + 1]):
+        total += term_value(quotients, term, parameter)
+    return total
+
+
+@inlined
 def polynomial(quotients: Quotients, number: int, parameter: Block, slopes: Block) -> Lanes:
     """Its value. `slopes` gets its derivative by each parameter's logarithm."""
     for each in bits(quotients.parameters[number >> 1]):

@@ -70,10 +70,10 @@ def _gather(question: Question, firmness: float, setting: Setting, work: Work) -
             work.slope[each] = work.jacobian[node, each]
         add_residual(clamp(miss, -1.0, 1.0), weight, work.slope, mask, work)
         if anywhere(used & (work.excess[node] > 0.0)):
-            steer_node(node, question.kit, firmness, setting, work)
-    penalty += steer_ties(work.first_row[question.nodes], firmness, setting, work)
+            steer_node(node, question, firmness, setting, work)
+    penalty += steer_ties(question, firmness, setting, work)
     if aim.max_loading < inf:
-        penalty += steer_loading(question.kit, firmness, setting, work)
+        penalty += steer_loading(question, firmness, setting, work)
     return worst if aim.worst_gear else misfit, penalty
 
 
@@ -86,7 +86,7 @@ def descend(question: Question, steps: int, setting: Setting, work: Work) -> Non
     firmness = _FIRST_FIRMNESS
     for step in range(steps + 1):
         _evaluate(question, setting, work)
-        price_nodes(question.nodes, question.kit, firmness, setting, work)
+        price_nodes(question, firmness, setting, work)
         _match(question, setting, work)
         misfit, penalty = _gather(question, firmness, setting, work)
         better = misfit + penalty < work.best_cost[0]

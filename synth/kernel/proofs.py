@@ -7,7 +7,7 @@ as long as its denominator keeps its sign; if only its numerator does, its recip
 from math import exp as scalar_exp
 from math import inf, log
 
-from synth.kernel.algebra import polynomial
+from synth.kernel.algebra import polynomial_value
 from synth.kernel.lanes import WIDTH, Block, compiled, inlined, maximum, minimum
 from synth.kernel.tables import REVERSE_SHIFT, Aim, Ints, Question, Quotients, Setting, Variants, Work
 
@@ -49,8 +49,8 @@ def _visit_corners(
                 high = sign * scalar_exp(variants.high[variant, each])
                 for lane in range(WIDTH):
                     work.parameter[each, lane] = high if (first + lane) >> corner_bit[each] & 1 else low
-        above = polynomial(quotients, 2 * number, work.parameter, work.above)
-        below = polynomial(quotients, 2 * number + 1, work.parameter, work.below)
+        above = polynomial_value(quotients, 2 * number, work.parameter)
+        below = polynomial_value(quotients, 2 * number + 1, work.parameter)
         for kind, value in enumerate((above, below, above / below, below / above)):
             work.table[2 * kind] = minimum(value, work.table[2 * kind])
             work.table[2 * kind + 1] = maximum(value, work.table[2 * kind + 1])

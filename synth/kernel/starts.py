@@ -1,12 +1,13 @@
 """Many starts for each of many questions: where they begin, and which answer is kept."""
 
-from math import inf
+from math import inf, sqrt
 
 import numpy as np
 
 from synth.kernel.descent import descend
 from synth.kernel.lanes import WIDTH, compiled, inlined, tag_of
 from synth.kernel.matching import build_network, build_shifts
+from synth.kernel.penalties import list_loads
 from synth.kernel.proofs import least_cost, side_of
 from synth.kernel.tables import Answers, Question, Questions, Setting, Work
 
@@ -23,6 +24,18 @@ _REDRAWN = 2.0
 
 _JITTER = 0.1
 """How far it moves the others, as a share of their intervals."""
+
+_PATIENCE = 0.5
+"""After n batches a question is given up if its score is still this much, over n, above the horizon.
+
+Of 380 planted designs, none that was found in the end lagged by more than 0.35 / n on the way.
+"""
+
+_PATIENT_BATCHES = 16
+"""A question that is allowed more batches than this gets more patience in proportion."""
+
+_EXACT = 1e-5
+"""A score that single precision cannot improve."""
 
 
 @inlined
@@ -55,13 +68,8 @@ def _choose_nodes(offered: int, variant: int, sense: int, setting: Setting, work
             work.seen[table.ratio[engagement]] = not aim.listed and aim.max_shift_changes < 0
             work.nodes[count] = engagement
             count += 1
-    row = count
     for node in range(count):
-        engagement = work.nodes[node]
-        work.seen[table.ratio[engagement]] = False
-        work.first_row[node] = row
-        row += table.first_load[engagement + 1] - table.first_load[engagement]
-    work.first_row[count] = row
+        work.seen[table.ratio[work.nodes[node]]] = False
     return count
 
 
@@ -119,38 +127,60 @@ def _keep_best(number: int, answers: Answers, work: Work) -> None:
 
 
 @compiled
+def _place_hints(number: int, variant: int, questions: Questions, setting: Setting, work: Work) -> None:
+    variants = setting.variants
+    for hint in range(questions.hints.shape[1]):
+        for each in range(variants.low.shape[1]):
+            point = max(questions.hints[number, hint, each], variants.low[variant, each])
+            work.point[each, hint] = min(point, variants.high[variant, each])
+
+
+@inlined
+def _is_settled(number: int, batches: int, horizon: float, answers: Answers) -> bool:
+    """Whether further starts would not pay."""
+    score = sqrt(float(answers.cost[number]))
+    if score < _EXACT:
+        return True
+    needed = score - _PATIENCE * max(batches / _PATIENT_BATCHES, 1.0) / answers.batches[number]
+    end = int(needed > horizon)
+    answers.horizons[number, end] = needed if end else max(needed, answers.horizons[number, 0])
+    return bool(end)
+
+
+@compiled
 def answer_all(
     questions: Questions, batches: int, horizon: float, setting: Setting, work: Work, answers: Answers
 ) -> None:
-    """Fit each question that is not proved to cost more than the horizon.
+    """Fit each question that is not proved to score above the horizon, for as long as it may get below it.
 
     An answer depends on its own question and seed alone, never on those asked before it.
     """
-    aim, variants, offered = setting.aim, setting.variants, 0
+    aim, offered = setting.aim, 0
     for number in range(len(questions.kit)):
         kit, variant, sense = questions.kit[number], questions.variant[number], questions.sense[number]
         if number == 0 or kit != questions.kit[number - 1]:
             offered = _offer(kit, setting, work)
         count = _choose_nodes(offered, variant, sense, setting, work)
         answers.cost[number] = inf
-        if not least_cost(Question(kit, variant, sense, count, 0), setting, work) < horizon:
+        if not least_cost(Question(kit, variant, sense, count, 0, 0), setting, work) < horizon * horizon:
             continue
         comparators = 0
         if aim.max_shift_changes >= 0:
             build_shifts(count, setting.engagements.elements, aim.max_shift_changes, work)
         else:
             comparators = build_network(count, work.links)
-        question = Question(kit, variant, sense, count, comparators)
+        question = Question(kit, variant, sense, count, list_loads(count, kit, setting, work), comparators)
         answers.cost[number] = 1e30
         work.dice[0] = questions.seed[number]
         for batch in range(batches):
+            if batch and _is_settled(number, batches, horizon, answers):
+                break
             if batch % _EPOCH:
                 _mutate(variant, setting, work)
             else:
                 _scatter(variant, setting, work)
-            for hint in range(questions.hints.shape[1] if batch == 0 else 0):
-                for each in range(variants.low.shape[1]):
-                    point = max(questions.hints[number, hint, each], variants.low[variant, each])
-                    work.point[each, hint] = min(point, variants.high[variant, each])
+            if not batch:
+                _place_hints(number, variant, questions, setting, work)
             descend(question, _STEPS, setting, work)
             _keep_best(number, answers, work)
+            answers.batches[number] += 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from synth.kernel.lanes import Block
+from synth.kernel.lanes import WIDTH, Block
 
 Ints = NDArray[np.int64]
 Singles = NDArray[np.float32]
@@ -22,6 +22,9 @@ IMPOSSIBLE = 1e6
 
 PLANET, SLIP, TORQUE = range(3)
 """The kinds of load."""
+
+UPSHIFT, SPOKES = 3, 4
+"""K_L has a spoke for each kind of load, and one more for the slips that upshifts close."""
 
 CURVE_TERMS = 6
 
@@ -114,6 +117,10 @@ class Answers(NamedTuple):
     point: Singles
     serving: NDArray[np.int32]
     """The engagement that serves each gear."""
+    batches: Ints
+    """How many it had before it was given up."""
+    horizons: NDArray[np.float64]
+    """The answer is the same for any horizon from the first of these up to, but not at, the second."""
 
 
 class Work(NamedTuple):
@@ -122,8 +129,10 @@ class Work(NamedTuple):
     offered: Ints
     nodes: Ints
     seen: Ints
-    first_row: Ints
-    """Of each node's loads, in `value` and `jacobian`. Row i is the ratio of node i."""
+    loads: Ints
+    """The quotients of the nodes' loads, each once."""
+    peaks: Ints
+    """By spoke of K_L and lane: the quotient of the largest load."""
     links: Ints
     """The comparators of the sorting network, or the nodes from which each node may be shifted into."""
     first_link: Ints
@@ -138,6 +147,10 @@ class Work(NamedTuple):
     whirl: Block
     value: Block
     jacobian: Block
+    """A row for each node's ratio, and one to spare."""
+    load: Block
+    """By quotient: ln of its size."""
+    spoke: Block
     excess: Block
     penalty: Block
     key: Block
@@ -155,27 +168,28 @@ class Work(NamedTuple):
     best_path: Block
 
 
-def work_for(parameters: int, gears: int, engagements: int, quotients: int, nodes: int, loads: int) -> Work:
-    """Room for questions of up to so many nodes, with up to so many loads each."""
-    rows = nodes * (1 + loads) + 1
+def work_for(parameters: int, gears: int, engagements: int, quotients: int, nodes: int) -> Work:
+    """Room for questions of up to so many nodes."""
     sizes = {
         **dict.fromkeys(("point", "parameter", "above", "below", "pull", "slope"), parameters),
         **dict.fromkeys(("loss", "whirl", "gradient", "best_point"), parameters),
-        **dict.fromkeys(("excess", "penalty", "key", "payload", "goal", "weight"), nodes),
+        **dict.fromkeys(("value", "excess", "penalty", "key", "payload", "goal", "weight"), nodes),
         **dict.fromkeys(("table", "origin"), max(gears * nodes, 8)),
         **dict.fromkeys(("path", "best_path"), gears),
         **dict.fromkeys(("cost", "best_cost"), 1),
-        "value": rows,
+        "load": quotients,
+        "spoke": SPOKES,
     }
     return Work(
         offered=np.zeros(engagements + 1, dtype=np.int64),
         nodes=np.zeros(nodes, dtype=np.int64),
         seen=np.zeros(quotients, dtype=np.int64),
-        first_row=np.zeros(nodes + 1, dtype=np.int64),
+        loads=np.zeros(quotients, dtype=np.int64),
+        peaks=np.zeros((SPOKES, WIDTH), dtype=np.int64),
         links=np.zeros(nodes * nodes + 2, dtype=np.int64),
         first_link=np.zeros(nodes + 1, dtype=np.int64),
         dice=np.zeros(1, dtype=np.uint64),
-        jacobian=Block(rows, parameters),
+        jacobian=Block(nodes + 1, parameters),
         hessian=Block(parameters, parameters),
         **{name: Block(size) for name, size in sizes.items()},
     )
@@ -198,5 +212,6 @@ class Question(NamedTuple):
     variant: int
     sense: int
     nodes: int
+    loads: int
     comparators: int
     """How many entries of `Work.links` the sorting network has."""

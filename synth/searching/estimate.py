@@ -1,55 +1,97 @@
 """How long a search will take, from a short sample of its tasks."""
 
 from itertools import takewhile
+from math import inf
 from time import process_time
+from typing import NamedTuple
 
 import numpy as np
 
-from synth.fitting.fitter import Fitter, compile_kernel
+from geartrain.solver import Floats
+from synth.fitting.fitter import Fitter, Questions, compile_kernel
 from synth.kernel.lanes import WIDTH
+from synth.ranking import window
+from synth.searching.leads import LEADS_WANTED
 from synth.searching.plan import slices, stages
 from synth.searching.questions import questions_of, skeleton_of
 from synth.spec import Spec
 
-_SAMPLED_TASKS = 8
-_SAMPLED_QUESTIONS = 100
+_SAMPLED_TASKS = 12
+_SAMPLED_QUESTIONS = 60
 
-_FINISH_SECONDS = {False: 0.25, True: 1.5}
+_FINISH_SECONDS = {False: 0.25, True: 1.0}
 """For each design kept, without teeth and with them."""
 
 
-def processor_seconds(spec: Spec) -> float:
-    """At the spec's effort, on one core of this machine. Proofs usually make the search somewhat faster."""
-    compile_kernel()
-    tasks = sum(1 for _ in slices(spec, WIDTH))
-    picks = set(np.linspace(0, tasks, _SAMPLED_TASKS + 2)[1:-1].astype(int).tolist())
-    sample = [_timed(spec, *each) for number, each in enumerate(slices(spec, WIDTH)) if number in picks]
-    size, setup, space_start, fitted = np.sum(sample, axis=0) if sample else np.ones(4)
+class _Sample(NamedTuple):
+    """Some of one task's questions."""
 
+    fitter: Fitter
+    questions: Questions
+    weight: float
+    """How many questions of the whole space each stands for."""
+    scores: Floats
+    seconds: float
+    """Of one start for each."""
+
+
+def processor_seconds(spec: Spec) -> float:
+    """At the spec's effort, on one core of this machine."""
+    compile_kernel()
+    samples, setup = _sampled(spec)
     seconds = spec.search.keep * _FINISH_SECONDS[spec.search.teeth]
-    space = sum(outline.size for outline in spec.family.outlines())
+    fitted = sum(each.weight * np.isfinite(each.scores).sum() for each in samples)
+    if not fitted:
+        return seconds + 2 * setup
+    horizon = _horizon(spec, samples)
+    scan, a_start = sum(each.weight * each.seconds for each in samples), _best_start_seconds(samples)
+    seconds += setup + WIDTH * scan
     for stage in takewhile(lambda stage: stage.cycle == 0, stages(spec)):
-        if stage.kind in ("scan", "screen"):
-            seconds += stage.work(spec) * (space_start + setup / stage.starts) / size
-        else:
-            seconds += min(stage.size, space * fitted / size) * stage.starts * space_start / max(fitted, 1)
+        if stage.kind == "screen":
+            seconds += setup + sum(each.weight * _timed(each, stage.starts, horizon) for each in samples)
+        elif stage.kind == "deepen":
+            seconds += min(stage.size, fitted) * stage.starts * a_start
     return float(seconds)
 
 
-def _timed(spec: Spec, key: str, size: int, part: int, parts: int) -> tuple[float, float, float, float]:
-    """A task's size, its set-up time, the time for one start of all its questions, and how many it fits."""
-    began = process_time()
-    questions = questions_of(spec, key, part, parts)
-    if not (count := len(questions.kit)):
-        return size / parts, process_time() - began, 0.0, 0.0
-    fitter = Fitter(skeleton_of(spec, key), spec.brief, questions, spec.family.rules)
-    some = questions.at(np.random.default_rng(0).permutation(count)[:_SAMPLED_QUESTIONS])
-    ready = process_time()
-    fits = fitter.fit(some, 2 * WIDTH, 0)
-    scale = count / len(some.kit)
-    return (
-        size / parts,
-        ready - began,
-        (process_time() - ready) * scale / (2 * WIDTH),
-        np.isfinite(fits.score).sum() * scale,
-    )
+def _sampled(spec: Spec) -> tuple[list[_Sample], float]:
+    """With the time that it takes to set up every task of the scan."""
+    tasks = sum(1 for _ in slices(spec, WIDTH))
+    picks = set(((np.arange(_SAMPLED_TASKS) + 0.5) * tasks / _SAMPLED_TASKS).astype(int).tolist())
+    samples, setup, scale = [], 0.0, tasks / len(picks)
+    for key, _, part, parts in (each for number, each in enumerate(slices(spec, WIDTH)) if number in picks):
+        began = process_time()
+        questions = questions_of(spec, key, part, parts)
+        count = len(questions.kit)
+        fitter = Fitter(skeleton_of(spec, key), spec.brief, questions, spec.family.rules) if count else None
+        ready = process_time()
+        setup += scale * (ready - began)
+        if fitter:
+            some = questions.at(np.random.default_rng(0).permutation(count)[:_SAMPLED_QUESTIONS])
+            scores = fitter.fit(some, WIDTH, 0).score
+            seconds = (process_time() - ready) / WIDTH
+            samples.append(_Sample(fitter, some, scale * count / len(scores), scores, seconds))
+    return samples, setup
+
+
+def _horizon(spec: Spec, samples: list[_Sample]) -> float:
+    """The score that the pool will ask of a lead."""
+    scores = np.concatenate([each.scores for each in samples])
+    weights = np.concatenate([np.full(len(each.scores), each.weight) for each in samples])
+    order = np.argsort(scores)
+    place = int(np.searchsorted(np.cumsum(weights[order]), LEADS_WANTED * spec.search.keep))
+    least = window(float(scores.min()), spec.brief.limits.max_error)
+    return max(float(scores[order[place]]), least) if place < len(order) else inf
+
+
+def _best_start_seconds(samples: list[_Sample]) -> float:
+    """Deepening works on the best schemes, which have the most states and cost the most."""
+    best = min(samples, key=lambda each: each.scores.min())
+    return best.seconds / int(np.isfinite(best.scores).sum())
+
+
+def _timed(sample: _Sample, starts: int, horizon: float) -> float:
+    """Many starts are timed on fewer, since a high effort must not make the estimate itself slow."""
+    began, tried = process_time(), min(starts, 32 * WIDTH)
+    sample.fitter.fit(sample.questions, tried, 0, horizon)
+    return (process_time() - began) * starts / tried

@@ -12,6 +12,9 @@ from operator import or_
 from synth.ranking import Figures, front, window
 from synth.spec import Spec
 
+LEADS_WANTED = 10
+"""For each design to keep. Many leads turn out to be one design, to break a limit, or to have no teeth."""
+
 
 @dataclass(frozen=True)
 class Lead:
@@ -62,7 +65,7 @@ class Pool:
     @classmethod
     def of(cls, ordered: Iterable[Lead], spec: Spec) -> Pool:
         """From any number of leads in order, which are never all in memory."""
-        wanted, size = 10 * spec.search.keep, max(1000, 50 * spec.search.keep)
+        wanted, size = LEADS_WANTED * spec.search.keep, max(1000, 50 * spec.search.keep)
         closest: list[Lead] = []
         notable: list[Lead] = []
         limit = inf

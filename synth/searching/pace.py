@@ -13,6 +13,9 @@ _WHOLE_SPACE = ("scan", "screen")
 _TRUSTED_SHARE = 0.1
 """From here on a stage's own rate says more about it than the earlier stages do."""
 
+_SCREENED_STARTS = 64
+"""A guess at the mean that the screening spends on a fit, since it gives most of them up early."""
+
 
 class Pace:
     """A stage's nominal work counts starts that rules, mirrors and proofs will spare, so it is scaled."""
@@ -23,6 +26,7 @@ class Pace:
         self._stage, self._stage_seconds, self._stage_work = -1, 0.0, 0.0
         self._space = Tally()
         self._space_work = self._space_fits = 0.0
+        self._has_screened = False
 
     def add(self, stage: Stage, work: float, tally: Tally) -> None:
         """A task that was so much of its stage's nominal work."""
@@ -30,6 +34,7 @@ class Pace:
             self._stage, self._stage_seconds, self._stage_work = stage.number, 0.0, 0.0
             if stage.kind == "screen":  # Its nearer horizon proves more out than the scan's did.
                 self._space, self._space_work, self._space_fits = Tally(), 0.0, 0.0
+                self._has_screened = True
         self._total, self._tasks = self._total.plus(tally), self._tasks + 1
         self._stage_seconds, self._stage_work = self._stage_seconds + tally.seconds, self._stage_work + work
         if stage.kind in _WHOLE_SPACE:
@@ -57,4 +62,5 @@ class Pace:
         if stage.kind not in _WHOLE_SPACE or not self._space_work:
             return work * a_start
         a_fit = (self._space.seconds - self._space.kernel_seconds) / self._space_fits
-        return work * (a_start * self._space.starts / self._space_work + a_fit / stage.starts)
+        share = 1.0 if self._has_screened else min(1.0, _SCREENED_STARTS / stage.starts)
+        return work * (share * a_start * self._space.starts / self._space_work + a_fit / stage.starts)

@@ -18,7 +18,7 @@ from synth.searching.tasks import Task
 from synth.spec import Spec
 
 _TASK_STARTS = 400_000
-"""About a second and a half, for twelve gears and no limits on loads."""
+"""At most about a second, for twelve gears and no limits on loads."""
 
 _FIRST_WAVE = 4
 """Tasks. Each wave of the scan is three times the last, and has the horizon that those before it set."""
@@ -84,7 +84,7 @@ def _task_starts(spec: Spec) -> int:
     cost = (max(len(brief.series.ratios), 6) / 13) ** 2
     return int(
         _TASK_STARTS
-        / (cost * (4 if brief.limits_loads else 1) * (2 if brief.limits.max_shift_changes else 1))
+        / (cost * (1.5 if brief.limits_loads else 1) * (2 if brief.limits.max_shift_changes else 1))
     )
 
 

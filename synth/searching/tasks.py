@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from enumerators.scheme import Skeleton
 from evaluators.evaluation import evaluate
-from evaluators.limits import breaches
+from evaluators.limits import Limits, breaches
 from geartrain.errors import InputError
 from synth.fitting.design import with_gears, without_idle_elements
 from synth.fitting.fitter import NO_FIT, Fits, Fitter, Questions
@@ -35,8 +36,6 @@ _MEASURED_OF_ONE_SIZE = 4
 """Where only the Pareto front needs figures, they are taken of the best leads and the best simple ones."""
 
 _HINTS = 4
-_UNSEEN_LIMITS = ("max_circulation", "max_loading", "max_planet_speed")
-"""The kernel sees these only in part, so a lead's score is raised by what the plain solver finds."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,7 @@ def perform(spec: Spec, task: Task, fitter_type: Callable[..., Fitter] = Fitter)
     return Harvest(
         task,
         leads,
-        Tally(count, count - fitted, fitted * task.starts, kernel_seconds, process_time() - began),
+        Tally(count, count - fitted, int(fits.starts.sum()), kernel_seconds, process_time() - began),
     )
 
 
@@ -135,10 +134,17 @@ def _answers(task: Task, questions: Questions, fits: Fits) -> Iterator[Lead]:
             yield lead
 
 
+def _unseen_limits(limits: Limits, skeleton: Skeleton) -> list[str]:
+    """Those that the kernel sees only in part. A lead's score is raised by what the plain solver finds."""
+    has_other_planets = skeleton.gearbox.meshes or skeleton.multiplicity.max() > 1
+    names = ("max_circulation", "max_loading", *(["max_planet_speed"] if has_other_planets else []))
+    return [name for name in names if getattr(limits, name) is not None]
+
+
 def _vetted(spec: Spec, task: Task, answers: Iterator[Lead]) -> Iterator[Lead]:
     """Those that stand for a real scheme which the rules accept, with figures where they matter."""
     limits, skeleton = spec.brief.limits, skeleton_of(spec, task.skeleton)
-    unseen = [name for name in _UNSEEN_LIMITS if getattr(limits, name) is not None]
+    unseen = _unseen_limits(limits, skeleton)
     is_late = any(rule.scope == "fitted" for rule in spec.family.rules) or skeleton.multiplicity.max() > 1
     limit, kept, sizes = task.horizon.window, set(), Counter[int]()
     for lead in answers:
