@@ -103,12 +103,14 @@ def test_other_gears_or_another_order_on_the_lever_make_another_group():
     assert len({group_key(each) for each in (box, other_direct, other_roles)}) == 3
 
 
-def test_the_rules_short_cut_agrees_with_the_whole_coaxial_test(family):
-    """On a connection where two sets may share a carrier and nothing else, or a gear as well."""
-    skeleton = family(7, sets=3, max_controls=6).skeleton("P3-134-235-346")
-    chance, verdicts = random.Random(8), set()
-    for row, variant in chance.sample(np.argwhere(skeleton.admitted).tolist(), 300):
-        for scheme in islice(skeleton.schemes(int(skeleton.kits[row]), variant), 1):
-            assert coaxial(scheme) == is_coaxial(scheme.gearbox)
-            verdicts.add((scheme.surely_coaxial, coaxial(scheme)))
-    assert verdicts == {(True, True), (False, True), (False, False)}
+@pytest.mark.parametrize(("key", "radial"), [("P3-134-235-346", False), ("P3-134-156-235", True)])
+def test_the_rules_short_cut_agrees_with_the_whole_coaxial_test(family, key, radial):
+    """Where two sets share a carrier, the second time perhaps the input."""
+    skeleton = family(7, sets=3, max_controls=6, radial_output=radial).skeleton(key)
+    pairs = random.Random(8).sample(np.argwhere(skeleton.admitted).tolist(), 1000)
+    schemes = (
+        s for row, variant in pairs for s in islice(skeleton.schemes(int(skeleton.kits[row]), variant), 1)
+    )
+    sharing = (each for each in schemes if len({form.part.carrier for form in each.forms}) < 3)
+    verdicts = {(coaxial(each), is_coaxial(each.gearbox, radial=radial)) for each in islice(sharing, 60)}
+    assert verdicts == {(True, True), (False, False)}

@@ -20,7 +20,7 @@ from enumerators.families.planetary.skeleton import PlacedScheme, PlanetarySkele
 from enumerators.family import Exhibit, Family, FunnelStep, Outline, Space
 from enumerators.rules import RuleBook
 from enumerators.scheme import Scheme
-from evaluators.coaxial import is_coaxial, unfed_clutches
+from evaluators.coaxial import unfed_clutches
 from geartrain.errors import InputError
 from geartrain.model import Gearbox, Planetary
 from geartrain.validation import Count, Flag
@@ -38,7 +38,7 @@ RULES = RuleBook()
 def coaxial(scheme: Scheme) -> bool:
     """Shafts nest on one axis without crossing, brakes reach the housing, and input and output get out."""
     assert isinstance(scheme, PlacedScheme)
-    return scheme.surely_coaxial or is_coaxial(scheme.gearbox, radial=scheme.radial)
+    return scheme.is_coaxial
 
 
 @RULES.rule("oil-fed", scope="fitted")

@@ -89,6 +89,9 @@ class Kits:
         shifts = (element.placed(element.placings[0]) for element in self.elements)
         return Gearbox(self.connection.key, SHAFT_NAMES[INPUT], SHAFT_NAMES[OUTPUT], (*sets, *shifts))
 
+    def members(self, kit: int) -> list[Element]:
+        return [element for bit, element in enumerate(self.elements) if kit >> bit & 1]
+
     def working(self, ratios: int = 1) -> Masks:
         """The kits that give so many different ratios, and in which every set and element has work to do."""
         masks, counts = self._working
@@ -112,7 +115,7 @@ class Kits:
         fitted = dict(zip((element.name for element in self.elements), columns, strict=True))
         used = {part.name: np.zeros(len(masks), dtype=bool) for part in self.gearbox.parts}
         counts = np.zeros(len(masks), dtype=np.int16)
-        for states, sets in self._ratios():
+        for states, sets in _ratios(self.gearbox):
             has_ratio = np.zeros(len(masks), dtype=bool)
             for state in states:
                 has_state = np.logical_and.reduce([fitted[name] for name in state.engaged])
@@ -128,16 +131,22 @@ class Kits:
             works &= columns[on_shaft].sum(axis=0) >= LEAST_ON_A_LOOSE_SHAFT
         return masks[works], counts[works]
 
-    def _ratios(self) -> Iterable[tuple[list[State], list[str]]]:
-        """For each different ratio, the states that give it and the sets that it depends on."""
-        altered = {
-            each.name: Solver(self.gearbox.with_ratios({each.name: -GENERIC_K[-1]}))
-            for each in self.gearbox.planetaries
-        }
-        for states in _by_ratio(Solver(self.gearbox).states()):
-            engaged, ratio = states[0].engaged, states[0].ratio
-            changed = {name: other.motion(engaged).ratio for name, other in altered.items()}
-            yield states, [name for name in changed if not _same(changed[name], ratio)]
+
+@lru_cache(maxsize=1024)
+def _ratios(gearbox: Gearbox) -> list[tuple[list[State], list[str]]]:
+    """For each different ratio, the states that give it and the sets that it depends on."""
+    altered = {
+        each.name: Solver(gearbox.with_ratios({each.name: -GENERIC_K[-1]})) for each in gearbox.planetaries
+    }
+
+    def working_sets(state: State) -> list[str]:
+        return [
+            name
+            for name, other in altered.items()
+            if not _same(other.motion(state.engaged).ratio, state.ratio)
+        ]
+
+    return [(states, working_sets(states[0])) for states in _by_ratio(Solver(gearbox).states())]
 
 
 def most_states(elements: int, freedoms: int) -> int:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,6 +89,28 @@ class Screen:
         """For each choice of carriers, in the order of `product(*sets)`, which graphs of elements pass."""
         return (self.passes(graphs | mesh_edges(sets, carriers)) for carriers in product(*sets))
 
+    def passes_uncrossed(self, sets: Sequence[Shafts], joins: Sequence[Shafts]) -> bool | None:
+        """The rest of the coaxial test, for a planar scheme whose sets list their carriers last.
+
+        Planets can cross only where two sets share a carrier and nothing else. They need not if that carrier
+        can be cut into two joined halves, with one set on each. None if the table cannot tell.
+        """
+        pairs = [(a, b) for a, b in combinations(sets, 2) if a[-1] == b[-1] and len({*a, *b}) == 5]
+        if not pairs:
+            return True
+        carrier, half = pairs[0][0][-1], self.size
+        others = [each for each in sets if each not in pairs[0]]
+        if half == MAX_SHAFTS or carrier == FIXED or len(pairs) > 1 or any(s[-1] == carrier for s in others):
+            return None
+        edges = [*joins, *((gear, each[-1]) for each in others for gear in each[:2])]
+        graphs = np.array(
+            [mesh_edges([kept, (*cut[:2], carrier)], [carrier, half]) for kept, cut in permutations(pairs[0])]
+        )
+        graphs |= graph(edge for edge in edges if carrier not in edge)
+        for shaft in {sum(edge) - carrier for edge in edges if carrier in edge}:
+            graphs = np.concatenate([graphs | graph([(shaft, end)]) for end in (carrier, half)])
+        return bool(Screen(half + 1, self.radial).passes(graphs).any())
+
 
 @cache
 def _table(screen: Screen) -> NDArray[np.uint8]:
@@ -113,7 +135,7 @@ def _output_at(shaft: int, graphs: Masks, size: int) -> Masks:
     """The graphs with the output and a shaft exchanged, where the output then still meets the housing."""
     way = tuple({OUTPUT: shaft, shaft: OUTPUT}.get(each, each) for each in range(size))
     moved = renamed_graphs(graphs, way)
-    return moved[moved & graph([(FIXED, OUTPUT)]) != 0]
+    return np.extract(moved & graph([(FIXED, OUTPUT)]), moved)
 
 
 def triangulations(size: int) -> set[int]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from itertools import combinations, compress, product
+from functools import cache, cached_property, reduce
+from itertools import compress, product
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from enumerators.families.planetary import planarity
 from enumerators.families.planetary.connections import SHAFT_NAMES, Renaming, Shafts, renamed
 from enumerators.families.planetary.kits import Element, Flags, Kits, Masks
 from enumerators.scheme import Choice, Form, Scheme, Skeleton, every_variant, planetary_forms
+from evaluators.coaxial import is_coaxial
 from geartrain.model import Brake, Clutch, Gearbox, Planetary
 
 
@@ -20,19 +21,19 @@ from geartrain.model import Brake, Clutch, Gearbox, Planetary
 class PlacedScheme(Scheme):
     """A scheme with each of its elements in one of its placings."""
 
-    shift_elements: tuple[Clutch | Brake, ...]
-    radial: bool
-    """Whether its output may leave through the housing's wall."""
-    screened: bool
-    """Whether it has passed the planarity table."""
+    skeleton: PlanetarySkeleton
+    placings: tuple[Shafts, ...]
 
     @property
-    def surely_coaxial(self) -> bool:
-        """The table misses only planets that cross, which takes two sets that share nothing but a carrier."""
-        sets = [_roles(form)[0] for form in self.forms]
-        return self.screened and not any(
-            one[-1] == other[-1] and len({*one, *other}) == 5 for one, other in combinations(sets, 2)
-        )
+    def is_coaxial(self) -> bool:
+        """From the table, which it has passed if there is one, as far as that can tell."""
+        screen, sets = self.skeleton.screen, [_roles(form)[0] for form in self.forms]
+        verdict = screen.passes_uncrossed(sets, self.placings) if screen else None
+        return is_coaxial(self.gearbox, radial=self.skeleton.radial) if verdict is None else verdict
+
+    @cached_property
+    def shift_elements(self) -> tuple[Clutch | Brake, ...]:
+        return tuple(map(Element.placed, self.skeleton.source.members(self.kit), self.placings))
 
     @cached_property
     def gearbox(self) -> Gearbox:
@@ -50,6 +51,7 @@ class PlacedScheme(Scheme):
 class PlanetarySkeleton(Skeleton):
     source: Kits = field(kw_only=True)
     radial: bool = field(kw_only=True)
+    """Whether the output may leave through the housing's wall."""
     screen: planarity.Screen | None = field(kw_only=True)
     """It leaves out the schemes that fail this."""
 
@@ -60,28 +62,26 @@ class PlanetarySkeleton(Skeleton):
             yield from super().schemes(kit, variant)
             return
         connection = self.source.connection
-        elements = [element for bit, element in enumerate(self.source.elements) if kit >> bit & 1]
         symmetries = [
             symmetry
             for symmetry in connection.symmetries[1:]
             if self.source.image(np.array([kit]), symmetry)[0] == kit
         ]
+        every = list(product(*(element.placings for element in self.source.members(kit))))
+        graphs = np.array([planarity.graph(placings) for placings in every])
+
+        @cache
+        def planar(carriers: Shafts) -> list[tuple[Shafts, ...]]:
+            meshes = planarity.mesh_edges(connection.sets, carriers)
+            return list(compress(every, self.screen.passes(graphs | meshes))) if self.screen else every
+
         chosen = (choices[index] for choices, index in zip(self.choices, self.variants[variant], strict=True))
         for forms in product(*chosen):
             roles = [_roles(form) for form in forms]
-            for placings in self._placings(elements, [shafts[-1] for shafts, _ in roles]):
+            for placings in planar(tuple(shafts[-1] for shafts, _ in roles)):
                 plain = _signature(roles, placings, connection.symmetries[0]) if symmetries else None
                 if plain is None or all(plain <= _signature(roles, placings, way) for way in symmetries):
-                    placed = tuple(map(Element.placed, elements, placings))
-                    yield PlacedScheme(self, kit, forms, placed, self.radial, bool(self.screen))
-
-    def _placings(self, elements: Sequence[Element], carriers: Sequence[int]) -> Iterator[tuple[Shafts, ...]]:
-        placings = list(product(*(element.placings for element in elements)))
-        if not self.screen:
-            return iter(placings)
-        meshes = planarity.mesh_edges(self.source.connection.sets, carriers)
-        graphs = np.array([planarity.graph(each) for each in placings])
-        return compress(placings, self.screen.passes(graphs | meshes))
+                    yield PlacedScheme(self, kit, forms, placings)
 
 
 def build_skeleton(
@@ -155,7 +155,7 @@ Roles = tuple[Shafts, bool]
 def _roles(form: Form) -> Roles:
     part = form.part
     assert isinstance(part, Planetary)
-    return tuple(SHAFT_NAMES.index(name) for name in part.shafts), part.double_pinion
+    return tuple(map(SHAFT_NAMES.index, part.shafts)), part.double_pinion
 
 
 def _signature(
