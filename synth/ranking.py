@@ -53,14 +53,14 @@ class Ranking:
         return sum(_cost(figures, name, weight) for name, weight in self.weights.items())
 
     def key(self, figures: Figures) -> tuple[float, ...]:
-        """Ties in the score go by error, then parts, inner clutches, loading and efficiency.
+        """Ties in the score go by error, then parts, inner clutches, members, loading and efficiency.
 
         Dozens of planetary boxes can have the very same ratios. A clutch on the input is the cheapest to
-        feed with oil and to support.
+        feed with oil and to support, and sets that share a sun, a ring or a carrier make a shorter box.
         """
         score, (error, parts, *others) = self.score(figures), qualities(figures)
-        inner = _cost(figures, "inner_clutches", 1)
-        return round(score, 9) if score < inf else inf, error, parts, inner, *others
+        build = (_cost(figures, name, 1) for name in ("inner_clutches", "members"))
+        return round(score, 9) if score < inf else inf, error, parts, *build, *others
 
     def __str__(self) -> str:
         terms = [f"{abs(weight):g} {name}" for name, weight in self.weights.items()]
@@ -94,8 +94,12 @@ def shortlist(
     ranking: Ranking,
     count: int,
     max_error: float | None,
+    favoured: Sequence[int] = (),
 ) -> list[T]:
-    """The best so many, in order. Up to a quarter of the places are held for the Pareto front."""
+    """The best so many, in order. Up to a quarter of the places are held for the Pareto front.
+
+    The items at the `favoured` places, if they are near, give way only to the best quarter.
+    """
     figures = [figures_of(item) for item in items]
     errors = [_cost(each, "error", 1) for each in figures]
     limit = window(min(errors, default=0.0), max_error)
@@ -108,6 +112,7 @@ def shortlist(
         if {"error", "misfit"} & set(ranking.weights)
         else [n for n in ranked if n not in set(far)] + far
     )
+    order = list(dict.fromkeys([*order[: count // 4 + 1], *(n for n in favoured if n in near), *order]))
 
     best = front(near, figures.__getitem__)
     leaders = [min(best, key=lambda n: qualities(figures[n])[column]) for column in range(1, 4) if best]

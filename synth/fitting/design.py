@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from math import copysign, exp
+from math import copysign, exp, isclose
 
 import numpy as np
 
@@ -88,6 +88,30 @@ def trimmed(gearbox: Gearbox) -> Gearbox:
         except InputError:
             continue
     return gearbox
+
+
+def with_fewest_changes(gearbox: Gearbox) -> Gearbox:
+    """The same ratios. Where several states give one, as in direct drive, the easiest to shift to.
+
+    Only elements that the gears engage already are used.
+    """
+    solver = Solver(without_idle_elements(gearbox))
+    states = solver.states()
+    paths: list[tuple[int, tuple[Gear, ...]]] = [(0, ())]
+    for gear in gearbox.forward_gears:
+        ratio = solver.gear_motion(gear).ratio
+        others = (Gear(gear.name, state.engaged) for state in states if isclose(state.ratio, ratio))
+        paths = [
+            min(
+                (
+                    (cost + (shift_changes(path[-1], option) if path else 0), (*path, option))
+                    for cost, path in paths
+                ),
+                key=lambda each: each[0],
+            )
+            for option in dict.fromkeys((gear, *others))
+        ]
+    return replace(gearbox, gears=(*min(paths, key=lambda each: each[0])[1], *gearbox.reverse_gears))
 
 
 def with_least_padding(gearbox: Gearbox, max_shift_changes: int) -> Gearbox:

@@ -16,7 +16,7 @@ from evaluators.limits import breaches
 from geartrain.errors import InputError
 from geartrain.gearbox_file import format_gearbox, parse_gearbox
 from geartrain.model import Gearbox
-from synth.fitting.design import design_of, trimmed, with_gears, with_least_padding
+from synth.fitting.design import design_of, trimmed, with_fewest_changes, with_gears, with_least_padding
 from synth.fitting.polish import polish
 from synth.ranking import Figures, Ranking, shortlist
 from synth.searching.judging import accepted_schemes, design_key, figures, lead_figures
@@ -102,6 +102,8 @@ def _polished(spec: Spec, lead: Lead, scheme: Scheme, gearbox: Gearbox) -> list[
     geared = with_gears(gearbox, scheme.skeleton, lead.gears, len(spec.series.forward))
     if brief.limits.max_shift_changes and not gearbox.gears:
         geared = with_least_padding(geared, brief.limits.max_shift_changes)
+    elif not gearbox.gears and not brief.limits_loads:
+        geared = with_fewest_changes(geared)
     design = design_of(scheme, trimmed(geared))
     firm = tuple(tie for tie in design.ties if not tie.soft)
     designs = [design] if firm == design.ties else [design, replace(design, ties=firm)]
@@ -152,7 +154,23 @@ def distinct_shortlist(
     for each in sorted(finalists, key=lambda each: (ranking.key(each.figures), each.scheme, each.text)):
         if not each.faults:
             best.setdefault(each.key, each)
-    return shortlist(list(best.values()), lambda each: each.figures, ranking, count, max_error)
+    designs = list(best.values())
+    favoured = _tied_before_teeth(designs, ranking)[: count // 2]
+    return shortlist(designs, lambda each: each.figures, ranking, count, max_error, favoured)
+
+
+def _tied_before_teeth(designs: Sequence[Finalist], ranking: Ranking) -> list[int]:
+    """The places of the lever variants that shared the best fit, in their order then.
+
+    Which of them teeth bring a hair closer is luck, and should not decide which are shown.
+    """
+    keys = {
+        place: ranking.key({**each.figures, "error": each.error_before_teeth})
+        for place, each in enumerate(designs)
+        if each.group and each.error_before_teeth is not None
+    }
+    order = sorted(keys, key=keys.__getitem__)
+    return [place for place in order if keys[place][0] == keys[order[0]][0]]
 
 
 def finish(spec: Spec, pool: Pool, mapper: Mapper) -> list[Finalist]:
