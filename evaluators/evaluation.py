@@ -134,6 +134,11 @@ class Evaluation:
         return denoised(self._end_speeds[:, :, 0] - self._end_speeds[:, :, 2])
 
     @cached_property
+    def ratio_slopes(self) -> Floats:
+        """By `gearbox.parts`: ∂ ln ratio / ∂ ln of the part's own. It is the power that rolls through it."""
+        return self._torques * self.rolling
+
+    @cached_property
     def signed_efficiencies(self) -> Floats:
         """Negative where a gear self-locks: the output would have to be driven as well."""
         gains, runs = self._friction.gains(1.0)

@@ -142,7 +142,8 @@ def parse_spec(
     brief = Brief(series, file.search.criterion, limits, file.losses)
     spec = Spec(file.name, family, file.bounds, brief, file.search, file.teeth, ceilings, extensions)
     with located("[search] rank_by"):
-        sized = [name for name in family.own_metrics if name in ceilings or name in spec.ranking.weights]
+        weights = spec.ranking.weights
+    sized = [name for name in family.own_metrics if name in ceilings or name in weights]
     if sized and not (file.search.teeth and file.teeth.module):
         raise InputError(
             f"a limit or a ranking on {sized[0]} needs teeth and their size. Give [teeth] module."

@@ -11,6 +11,7 @@ from scipy.linalg import null_space
 from enumerators.family import Bounds
 from enumerators.scheme import MAX_ELEMENTS, Form, Skeleton, every_variant
 from evaluators.assembly import with_planes
+from evaluators.evaluation import evaluate
 from evaluators.fidelity import Criterion, Series, deviations, error, final_drive, misfit
 from evaluators.limits import Limits
 from geartrain.errors import InputError
@@ -179,11 +180,5 @@ def _starting_points(gearbox: Gearbox, brief: Brief, bounds: Bounds) -> list[Des
 
 def _slopes(gearbox: Gearbox) -> Floats:
     """∂ ln ratio / ∂ ln parameter, a row for each gear."""
-    step = 1e-5
-
-    def logs(part: GearPart, change: float) -> Floats:
-        return np.log(
-            np.abs(gear_ratios(gearbox.with_ratios({part.name: part.equation.ratio * np.exp(change)})))
-        )
-
-    return np.transpose([(logs(part, step) - logs(part, -step)) / (2 * step) for part in gearbox.gear_parts])
+    columns = [gearbox.parts.index(part) for part in gearbox.gear_parts]
+    return evaluate(gearbox).ratio_slopes[:, columns]

@@ -29,6 +29,8 @@ _SAFETY = 1e-7
 _TIE_TOLERANCE = 1e-6
 _TIE_WEIGHT = 1e3
 
+_STEP = 1e-8
+
 
 class _Problem:
     """A design's free ratios as a point in logarithms, and what each point gives."""
@@ -39,15 +41,17 @@ class _Problem:
         ends = np.array([design.intervals[name] for name in self.names]).reshape(-1, 2)
         self._least, self._most = ends.T
         self.low, self.high = np.sort(np.log(np.abs(ends))).T
-        sizes = [abs(design.gearbox.by_name[name].equation.ratio) for name in self.names]
+        self._given = {part.name: part.equation.ratio for part in design.gearbox.gear_parts}
+        sizes = [abs(self._given[name]) for name in self.names]
         self.start: Floats = np.clip(np.log(sizes), self.low, self.high)
         self._evaluation = lru_cache(maxsize=128)(self._evaluate)
 
-    def _evaluate(self, point: tuple[float, ...]) -> Evaluation:
+    def _ratios(self, point: Floats | tuple[float, ...]) -> dict[str, float]:
         ratios = np.clip(np.sign(self._least) * np.exp(point), self._least, self._most)
-        return evaluate(
-            self.design.gearbox.with_ratios(dict(zip(self.names, ratios, strict=True))), self.brief.losses
-        )
+        return dict(zip(self.names, ratios, strict=True))
+
+    def _evaluate(self, point: tuple[float, ...]) -> Evaluation:
+        return evaluate(self.design.gearbox.with_ratios(self._ratios(point)), self.brief.losses)
 
     def at(self, point: Floats) -> Evaluation:
         return self._evaluation(tuple(point))
@@ -55,12 +59,21 @@ class _Problem:
     def residuals(self, point: Floats) -> Floats:
         return residuals(self.at(point).series_ratios, self.brief.series, self.brief.criterion)
 
+    def jacobian(self, point: Floats) -> Floats:
+        """Of the residuals. The gears' slopes are known, so only the criterion needs differences."""
+        evaluation, brief = self.at(point), self.brief
+        columns = [list(evaluation.gearbox.by_name).index(name) for name in self.names]
+        slopes = evaluation.ratio_slopes[np.argsort(~evaluation.forward, kind="stable")][:, columns]
+        nudged = evaluation.series_ratios * np.exp(_STEP * slopes.T)
+        moved = np.array([residuals(ratios, brief.series, brief.criterion) for ratios in nudged])
+        return (moved - self.residuals(point)).T / _STEP
+
     def misfit(self, point: Floats) -> float:
         return misfit(self.at(point).series_ratios, self.brief.series, self.brief.criterion)
 
     def ties(self, point: Floats) -> Floats:
         """A row for each tie: how far its value is above its least, and below its most, as shares."""
-        ratios = {part.name: part.equation.ratio for part in self.at(point).gearbox.gear_parts}
+        ratios = self._given | self._ratios(point)
         values = [(tie.value(ratios), tie) for tie in self.design.ties]
         return np.array([(value / tie.low - 1, 1 - value / tie.high) for value, tie in values]).reshape(-1, 2)
 
@@ -124,8 +137,17 @@ def _free_optimum(problem: _Problem) -> Floats:
     def misses(point: Floats) -> Floats:
         return np.concatenate([problem.residuals(point), _TIE_WEIGHT * problem.tie_misses(point)])
 
+    def jacobian(point: Floats) -> Floats:
+        steps = np.where(point + _STEP < problem.high, _STEP, -_STEP)
+        moved = np.array([problem.tie_misses(point + step) for step in np.diag(steps)])
+        return np.vstack(
+            [problem.jacobian(point), _TIE_WEIGHT * (moved - problem.tie_misses(point)).T / steps]
+        )
+
     bounds = (problem.low, problem.high)
-    found: Floats = least_squares(misses, problem.start, bounds=bounds, ftol=1e-10, gtol=1e-13, max_nfev=30).x
+    found: Floats = least_squares(
+        misses, problem.start, jacobian, bounds, ftol=1e-10, gtol=1e-13, max_nfev=30
+    ).x
     # The method stays strictly inside its bounds, and a ratio of 3.4999999 helps nobody.
     return np.where(
         found - problem.low < 1e-8, problem.low, np.where(problem.high - found < 1e-8, problem.high, found)

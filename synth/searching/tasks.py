@@ -154,7 +154,7 @@ def _vetted(spec: Spec, task: Task, answers: Iterator[Lead]) -> Iterator[Lead]:
         is_due = (
             sizes.total() < _MEASURED or sizes[size] < _MEASURED_OF_ONE_SIZE or not spec.ranking.is_by_fit
         )
-        is_measured = bool(unseen) or (lead.score <= limit and is_due)
+        is_measured = (bool(unseen) and lead.score <= task.horizon.proof) or (lead.score <= limit and is_due)
         if is_late or is_measured:
             _, gearbox = next(accepted_schemes(spec, lead), (None, None))
             if gearbox is None:

@@ -176,6 +176,20 @@ def test_proofs_discard_nothing_that_a_fit_without_them_would_keep(seed, limits)
         assert (scores[discarded] >= horizon).all()
 
 
+def test_a_horizon_spares_starts_and_loses_none_of_the_best_fits():
+    target = {"forward": [6, 4.4, 3.3, 2.4, 1.8, 1.35, 1, 0.75], "reverse": [-5]}
+    fitter, questions = fitter_of(spec_of({"max_backflow": 0}, target), "DD/212", 200)
+    whole = fitter.fit(questions, 512, 0)
+    horizon = np.sort(whole.score)[10]
+    spared = fitter.fit(questions, 512, 0, horizon)
+    assert spared.starts.sum() < whole.starts.sum() / 3
+    assert (spared.score == whole.score)[whole.score <= horizon].all()
+
+    further = fitter.fit(questions, 512, 0, horizon + 0.2)
+    is_same = (horizon + 0.2 < spared.horizons[:, 1])[spared.starts > 0]
+    assert ((further.starts == spared.starts)[spared.starts > 0] == is_same).all()
+
+
 def test_an_answer_does_not_depend_on_the_questions_beside_it():
     fitter, questions = fitter_of(spec_of(), "DD/212", 40)
     together = fitter.fit(questions, 96, 5)

@@ -54,3 +54,13 @@ def test_a_ratio_is_in_lowest_terms():
     equations = Equations(structures()["DD"].gearbox(controls=CONTROLS))
     ratio = equations.state(["c8a", "c3", "c6"]).ratio()
     assert ratio == (((1.0, (equations.numbers["c8a"],)),), ((1.0, ()),))
+
+
+@pytest.mark.parametrize("name", catalogue_names())
+def test_the_power_that_rolls_through_a_part_is_the_slope_of_the_ratio(name):
+    gearbox, step = find_gearbox(name), 1e-6
+    here = evaluate(gearbox)
+    for part in gearbox.gear_parts:
+        moved = evaluate(gearbox.with_ratios({part.name: part.equation.ratio * (1 + step)}))
+        slopes = here.ratio_slopes[:, gearbox.parts.index(part)]
+        assert slopes == pytest.approx((moved.ratios / here.ratios - 1) / step, abs=1e-4)
