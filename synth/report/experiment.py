@@ -17,7 +17,7 @@ _COLUMNS = {
     "error": Column("Best error", 3, percent=True),
     "loading": Column("K_L", 2),
     "efficiency": Column("Least efficiency", 1, percent=True),
-    "seconds": Column("Time, s", 1),
+    "seconds": Column("Processor time, s", 1),
 }
 
 

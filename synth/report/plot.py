@@ -226,7 +226,7 @@ def bar_chart(
         svg.text(drawing, (-8, pitch * row + 16), name, 12, "end")
     for panel in panels:
         longest = max((value or 0.0 for value in panel.values), default=0.0) or 1.0
-        svg.text(drawing, (left, -8), panel.label, 12, "start", font_weight="bold")
+        _subscript(svg.text(drawing, (left, -8), panel.label, 12, "start", font_weight="bold"))
         for row, (value, words) in enumerate(zip(panel.values, panel.words, strict=True)):
             length = width * (value or 0.0) / longest
             svg.add(drawing, "rect", x=left, y=pitch * row + 4, width=length, height=16, fill=svg.ACCENT)

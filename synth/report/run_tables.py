@@ -177,11 +177,8 @@ def settings_table(result: Result) -> Table | None:
 
 def space_keys(result: Result) -> list[str]:
     """The keys of [space] that say what was searched, as they would be typed."""
-    return [
-        f"{key} = {_typed(value)}"
-        for key, value in result.spec["space"].items()
-        if value is not False and value not in (None, [], ())
-    ]
+    keys = result.spec["space"].items()
+    return [f"{key} = {_typed(value)}" for key, value in keys if value not in (None, [], ())]
 
 
 def _typed(value: object) -> str:

@@ -138,8 +138,10 @@ def _caption(gear: GearEvaluation, unloaded: Sequence[str], ready: Iterable[Pres
 
 def make_up(gearbox: Gearbox) -> str:
     """Such as "2 planetary sets, 6 pairs, 3 selectors, 2 clutches"."""
+    double = sum(part.double_pinion for part in gearbox.planetaries)
     counts = (
-        (len(gearbox.planetaries), "planetary set", ""),
+        (len(gearbox.planetaries) - double, "simple set" if double else "planetary set", ""),
+        (double, "double-pinion set", ""),
         (len(gearbox.meshes), "mesh", "meshes"),
         (len(gearbox.pairs), "pair", ""),
         (sum(pair.has_idler for pair in gearbox.pairs), "idler", ""),

@@ -68,7 +68,7 @@ def test_a_run_opens_with_the_answer():
     assert "310 proved out, 150 only screened, 40 deepened" in answer
     assert "4.1712.3401.5211.1430.8670.691−3.403" in answer
     assert answer.count("Worse than No. 1: error +") == 2
-    assert "with 3 planetary sets, 3 clutches, 2 brakes." in answer
+    assert "with 2 simple sets, 1 double-pinion set, 3 clutches, 2 brakes." in answer
     assert 'Space: family = "planetary"' in answer
 
 
