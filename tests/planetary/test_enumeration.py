@@ -171,7 +171,9 @@ def test_triangulations_are_as_many_as_tutte_counts(shafts, count):
     assert (len(found), {each.bit_count() for each in found}) == (count, {3 * shafts - 6})
 
 
-@pytest.mark.parametrize(("shafts", "radial"), [(6, True), (7, False), (7, True), (8, False)])
+@pytest.mark.parametrize(
+    ("shafts", "radial"), [(6, True), (7, False), (7, True), (8, False), (9, False), (9, True)]
+)
 def test_the_planarity_table_agrees_with_networkx(shafts, radial):
     chance, names = random.Random(8), (*ENDS, *"uvwxyz")
     samples = [chance.sample(all_edges(shafts), 2 * shafts - chance.randint(0, 3)) for _ in range(100)]

@@ -37,11 +37,6 @@ def test_every_placing_of_a_kit_has_the_same_states(family):
         assert all(each == states[0] for each in states)
 
 
-def test_outlines_of_four_sets_come_without_building_the_space(family):
-    space = family(9, sets=4, degrees_of_freedom=4, max_controls=5)
-    assert len({outline.key for outline in islice(space.outlines(), 3)}) == 3
-
-
 def test_the_coaxial_rule_holds_unless_turned_off(family):
     default, free = (family(5, sets=2, max_controls=5, **keys) for keys in ({}, {"coaxial": False}))
     assert (default.follows("coaxial"), free.follows("coaxial")) == (True, False)

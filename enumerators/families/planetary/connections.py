@@ -8,11 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import combinations, permutations
 from string import ascii_lowercase
 
 import numpy as np
+from numpy.typing import NDArray
 
 from geartrain.model import HOUSING
 
@@ -48,12 +49,9 @@ class Connection:
     @cached_property
     def symmetries(self) -> tuple[Renaming, ...]:
         """The renamings that leave it as it is, the identity first."""
-        sets = set(self.sets)
-        return tuple(
-            renaming
-            for renaming in renamings(self.size)
-            if all(renamed(each, renaming) in sets for each in self.sets)
-        )
+        ways = _renaming_table(self.size)
+        images = np.sort((1 << ways[:, self.sets]).sum(axis=2))
+        return tuple(map(tuple, ways[(images == images[0]).all(axis=1)].tolist()))
 
     @cached_property
     def loose_shafts(self) -> Shafts:
@@ -65,6 +63,11 @@ class Connection:
 
 def renamings(size: int) -> list[Renaming]:
     return [(FIXED, INPUT, OUTPUT, *inner) for inner in permutations(range(FIRST_INNER, size))]
+
+
+@cache
+def _renaming_table(size: int) -> NDArray[np.int64]:
+    return np.array(renamings(size))
 
 
 def renamed(shafts: Iterable[int], renaming: Renaming) -> Shafts:
@@ -81,7 +84,8 @@ def levers(sets: Sequence[Shafts]) -> list[frozenset[int]]:
     return sorted((each for each in spans if not any(each < other for other in spans)), key=sorted)
 
 
-def connections(sets: int, freedoms: int) -> Iterator[Connection]:
+@cache
+def connections(sets: int, freedoms: int) -> tuple[Connection, ...]:
     """Every connection in which no set is locked and the input does not already drive the output.
 
     Orderly generation: only the first of each class in lexicographic order is extended, and what is left
@@ -106,7 +110,7 @@ def connections(sets: int, freedoms: int) -> Iterator[Connection]:
             if is_first(longer) and _can_shift([triples[each] for each in longer]):
                 yield from extend(longer)
 
-    return extend([])
+    return tuple(extend([]))
 
 
 def _spans(sets: Sequence[Shafts]) -> Iterator[tuple[int, frozenset[int]]]:

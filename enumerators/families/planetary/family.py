@@ -15,7 +15,7 @@ from enumerators.families.planetary import identity
 from enumerators.families.planetary.census import count_schemes
 from enumerators.families.planetary.connections import Connection, connections
 from enumerators.families.planetary.kits import Kits, most_states
-from enumerators.families.planetary.planarity import MAX_SHAFTS, Screen
+from enumerators.families.planetary.planarity import Screen
 from enumerators.families.planetary.skeleton import PlacedScheme, PlanetarySkeleton, build_skeleton, intervals
 from enumerators.family import Exhibit, Family, FunnelStep, Outline, Space
 from enumerators.rules import RuleBook
@@ -28,8 +28,8 @@ from geartrain.validation import Count, Flag
 MAX_KITS = 3_000_000
 """The most choices of elements on one connection: they are held in memory together."""
 
-WORKING_SHARE = 0.03
-"""About this share of the kits that are large enough work and are planar. It only sizes the outlines."""
+WORKING_SHARE = {2: 0.03, 3: 0.03, 4: 0.003}
+"""By freedoms, about what share of the large enough kits work and are planar. It only sizes the outlines."""
 
 RULES = RuleBook()
 
@@ -131,7 +131,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
             large = [size for size in sizes if most_states(size, freedoms) >= self._gears]
             for connection in connections(sets, freedoms) if large else ():
                 if kits := sum(comb(len(self._kits(connection).elements), size) for size in large):
-                    pairs = WORKING_SHARE * kits * choices**sets / len(connection.symmetries)
+                    pairs = WORKING_SHARE[freedoms] * kits * choices**sets / len(connection.symmetries)
                     yield Outline(connection.key, max(1, round(pairs)))
 
     def skeleton(self, key: str) -> PlanetarySkeleton:
@@ -163,7 +163,7 @@ class PlanetaryFamily(Family[PlanetarySpace]):
     def funnel(self) -> list[FunnelStep]:
         """The rules of scope "fitted" are too dear to count, but for the planarity screen of `coaxial`."""
         steps = ["working-parts", "enough-ratios"]
-        if any(self._screen(sets + freedoms + 1) for sets, freedoms in self._sizes):
+        if self.follows("coaxial"):
             steps.append("planar")
         return [FunnelStep(step, sum(row[step] for row in self._census.values())) for step in steps]
 
@@ -175,18 +175,14 @@ class PlanetaryFamily(Family[PlanetarySpace]):
                     "degrees_of_freedom": freedoms,
                     "connections": row["connections"],
                     "schemes": row["planar"],
-                    "planar_only": bool(self._screen(sets + freedoms + 1)),
                 }
                 for (sets, freedoms), row in self._census.items()
             ]
         }
 
     def exhibits(self) -> tuple[Exhibit, ...]:
-        header = ("Sets", "Degrees of freedom", "Connections", "Schemes", "Counted")
-        rows = tuple(
-            (*(f"{value:,}" for value in counts), "planar only" if planar_only else "planar or not")
-            for *counts, planar_only in (row.values() for row in self.facts()["spaces"])
-        )
+        header = ("Sets", "Degrees of freedom", "Connections", "Schemes")
+        rows = tuple(tuple(f"{value:,}" for value in row.values()) for row in self.facts()["spaces"])
         return (Exhibit("Planetary schemes", header, rows),)
 
     @cached_property
@@ -224,5 +220,4 @@ class PlanetaryFamily(Family[PlanetarySpace]):
         return Kits(connection, self._most_elements(connection.freedoms))
 
     def _screen(self, shafts: int) -> Screen | None:
-        applies = self.follows("coaxial") and shafts <= MAX_SHAFTS
-        return Screen(shafts, self.space.radial_output) if applies else None
+        return Screen(shafts, self.space.radial_output) if self.follows("coaxial") else None

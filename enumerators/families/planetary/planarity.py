@@ -8,8 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations, permutations, product
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,13 +27,16 @@ from enumerators.families.planetary.connections import (
 )
 from enumerators.families.planetary.kits import Element, Flags, Masks, moved_bits
 
-MAX_SHAFTS = 8
+TABLE_SHAFTS = 8
 """The housing included. The table has 2²⁶ bits; for one shaft more it would fill two gigabytes."""
 
 RIM_EDGES = 2
 """Those from the housing to the input and the output come first, and are always there."""
 
 KITS_AT_ONCE = 20_000
+
+CHUNK = 12
+"""So many edges of a graph are looked up together when one is contracted."""
 
 
 def all_edges(size: int) -> list[Shafts]:
@@ -81,8 +85,19 @@ class Screen:
     """Whether the output may leave through the housing's wall."""
 
     def passes(self, graphs: Masks) -> Flags:
+        if self.size > TABLE_SHAFTS:
+            return self._minors_pass(graphs)
         inner = graphs >> RIM_EDGES
         planar: Flags = _table(self)[inner >> 3] >> (inner & 7) & 1 == 1
+        return planar
+
+    def _minors_pass(self, graphs: Masks) -> Flags:
+        """What makes a graph not planar needs only six vertices, so it outlives some edge's contraction."""
+        smaller, planar = Screen(self.size - 1, self.radial), np.ones(len(graphs), dtype=bool)
+        for bit, chunks in _contractions(self.size).items():
+            if len(rows := np.flatnonzero(planar & (graphs >> bit & 1 == 1))):
+                parts = (each[graphs[rows] >> CHUNK * n & (1 << CHUNK) - 1] for n, each in enumerate(chunks))
+                planar[rows] = smaller.passes(reduce(or_, parts))
         return planar
 
     def by_carriers(self, sets: Sequence[Shafts], graphs: Masks) -> Iterator[Flags]:
@@ -100,7 +115,7 @@ class Screen:
             return True
         carrier, half = pairs[0][0][-1], self.size
         others = [each for each in sets if each not in pairs[0]]
-        if half == MAX_SHAFTS or carrier == FIXED or len(pairs) > 1 or any(s[-1] == carrier for s in others):
+        if half > TABLE_SHAFTS or carrier == FIXED or len(pairs) > 1 or any(s[-1] == carrier for s in others):
             return None
         edges = [*joins, *((gear, each[-1]) for each in others for gear in each[:2])]
         graphs = np.array(
@@ -129,6 +144,19 @@ def _table(screen: Screen) -> NDArray[np.uint8]:
         halves = table.reshape(-1, 2, 1 << bit)
         halves[:, 0] |= halves[:, 1]
     return table
+
+
+@cache
+def _contractions(size: int) -> dict[int, list[Masks]]:
+    """For each edge at an inner shaft, what its contraction makes of each value of each chunk of a graph."""
+    edges, found = all_edges(size), {}
+    for kept, gone in (edge for edge in edges if edge[1] >= FIRST_INNER):
+        way = (*range(gone), kept, *range(gone, size - 1))
+        images = np.array([graph([renamed(edge, way)]) * (edge != (kept, gone)) for edge in edges])
+        has = np.arange(1 << CHUNK)[:, None] >> np.arange(CHUNK) & 1
+        chunks = (images[first : first + CHUNK] for first in range(0, len(edges), CHUNK))
+        found[edge_bit((kept, gone))] = [np.bitwise_or.reduce(has[:, : len(c)] * c, axis=1) for c in chunks]
+    return found
 
 
 def _output_at(shaft: int, graphs: Masks, size: int) -> Masks:
