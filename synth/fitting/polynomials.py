@@ -2,14 +2,15 @@
 
 Each parameter stands in one row of a state's equations. So the determinant and every cofactor are linear in
 each parameter, and their values at two settings of each fix their coefficients, which are whole numbers.
+States that differ only in which gear of a sub-box they use have one *shape*, which is worked out once.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,35 +47,95 @@ def generic(gearbox: Gearbox) -> Gearbox:
     return gearbox.with_ratios({part.name: _settings(number)[0] for number, part in parts})
 
 
+class _Row(NamedTuple):
+    """A part's equation, on the numbers of its shafts. The housing is −1."""
+
+    first: int
+    second: int
+    carrier: int
+    has_parameter: bool
+
+
+class _Shape(NamedTuple):
+    """A state's equations. The parameter of row i has the number i."""
+
+    shafts: int
+    rows: tuple[_Row, ...]
+
+
 class Equations:
-    """A gearbox's equations, each row as `fixed + parameter × scaled`. Parameter i is `gear_parts[i]`."""
+    """A gearbox's equations. Parameter i is the ratio of `gear_parts[i]`."""
 
     def __init__(self, gearbox: Gearbox) -> None:
         self.gearbox = gearbox
         self.numbers = {part.name: number for number, part in enumerate(gearbox.gear_parts)}
-        unit = dict(zip(gearbox.shafts, np.eye(len(gearbox.shafts)), strict=True))
-        self.unit = {**unit, HOUSING: np.zeros(len(gearbox.shafts))}
+        self.columns = {shaft: column for column, shaft in enumerate((HOUSING, *gearbox.shafts), -1)}
         self.rows = {part.name: self._row(part) for part in gearbox.parts}
 
-    def _row(self, part: Part) -> tuple[Floats, Floats]:
-        first, second, carrier = (self.unit[shaft] for shaft in part.equation.ends)
-        return (
-            (first - carrier, carrier - second) if isinstance(part, GearPart) else (first - second, 0 * first)
-        )
+    def _row(self, part: Part) -> _Row:
+        first, second, carrier = (self.columns[shaft] for shaft in part.equation.ends)
+        return _Row(first, second, carrier, isinstance(part, GearPart))
 
     def state(self, engaged: Sequence[str]) -> ClosedForm:
         """With these elements engaged. Those that only repeat the others carry no torque."""
-        names = [*(part.name for part in self.gearbox.permanent_parts), *engaged]
-        rows = [self.unit[self.gearbox.input]]
-        rows += [
-            self.rows[name][0] + _settings(self.numbers.get(name, 0))[0] * self.rows[name][1]
-            for name in names
-        ]
-        # Holding each shaft that is still free makes the matrix square, and changes no ratio.
-        rows += [self.unit[shaft] for shaft in self.gearbox.shafts]
-        chosen = list(_independent(rows))
-        working = tuple(names[row - 1] for row in chosen if 0 < row <= len(names))
-        return ClosedForm(self, working, np.array([rows[row] for row in chosen]))
+        names = (*(part.name for part in self.gearbox.permanent_parts), *engaged)
+        return ClosedForm(self, names, _Shape(len(self.gearbox.shafts), tuple(self.rows[n] for n in names)))
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedForm:
+    """One state, in its gearbox's own names and numbers."""
+
+    equations: Equations
+    names: tuple[str, ...]
+    shape: _Shape
+
+    @cached_property
+    def working(self) -> tuple[str, ...]:
+        """The parts that do not merely repeat the others."""
+        return tuple(self.names[row] for row in _remembered(_System.working, self.shape))
+
+    def ratio(self) -> Quotient:
+        return self._renamed(_remembered(_System.ratio, self.shape))
+
+    def speed(self, shaft: str, against: str = HOUSING) -> Quotient | None:
+        """Of one shaft against another. None if it is zero, or if a free shaft leaves it open."""
+        row = _Row(self.equations.columns[shaft], self.equations.columns[against], -1, False)
+        found = _remembered(_System.slip, self.shape, row, False)
+        return found and self._renamed(found)
+
+    def slip(self, element: Part) -> Quotient | None:
+        """Of an element that is not engaged, as `speed`."""
+        on_second = isinstance(element, Pair) and element.selector_shaft == element.shafts[1]
+        found = _remembered(_System.slip, self.shape, self.equations.rows[element.name], on_second)
+        return found and self._renamed(found, element.name)
+
+    def torque(self, name: str) -> Quotient | None:
+        """What a part's first shaft passes to it. None if that is nothing."""
+        found = (
+            _remembered(_System.torque, self.shape, self.names.index(name)) if name in self.working else None
+        )
+        return found and self._renamed(found)
+
+    def _renamed(self, quotient: Quotient, *further: str) -> Quotient:
+        """With its terms in order and the first one below positive, so that equal quotients compare equal."""
+        numbers = [self.equations.numbers.get(name, -1) for name in (*self.names, *further)]
+        above, below = (
+            sorted((tuple(sorted([numbers[each] for each in factors])), size) for size, factors in side)
+            for side in quotient
+        )
+        sign = 1.0 if below[0][1] > 0 else -1.0
+        return Quotient(*(tuple((sign * size, factors) for factors, size in side) for side in (above, below)))
+
+
+@lru_cache(maxsize=1 << 14)
+def _remembered(question: Callable[..., Any], shape: _Shape, *arguments: object) -> Any:
+    return question(_system(shape), *arguments)
+
+
+@lru_cache(maxsize=2)
+def _system(shape: _Shape) -> _System:
+    return _System(shape)
 
 
 def _independent(rows: Sequence[Floats]) -> Iterator[int]:
@@ -88,77 +149,58 @@ def _independent(rows: Sequence[Floats]) -> Iterator[int]:
                 return
 
 
-@dataclass(frozen=True, eq=False)
-class ClosedForm:
-    """One state. Row 0 of its matrix drives the input, then come its working parts, then the held shafts."""
+class _System:
+    """A shape's square matrix. Row 0 drives the input, then come the working parts, then the held shafts."""
 
-    equations: Equations
-    working: tuple[str, ...]
-    matrix: Floats
-
-    @cached_property
-    def _parameters(self) -> list[int]:
-        numbers = [self.equations.numbers[name] for name in self.working if name in self.equations.numbers]
-        if len(numbers) > MOST_IN_ONE_STATE:
+    def __init__(self, shape: _Shape) -> None:
+        self._shape, self._unit = shape, np.eye(shape.shafts + 1, shape.shafts)
+        parts = [self._row_at(row, _settings(number)[0]) for number, row in enumerate(shape.rows)]
+        # Holding each shaft that is still free makes the matrix square, and changes no ratio.
+        rows = [self._unit[0], *parts, *self._unit[:-1]]
+        chosen = list(_independent(rows))
+        self._working = tuple(row - 1 for row in chosen if 0 < row <= len(parts))
+        self._parameters = [number for number in self._working if shape.rows[number].has_parameter]
+        if (count := len(self._parameters)) > MOST_IN_ONE_STATE:
             raise InputError(
-                f"{len(numbers)} sets, pairs or meshes work in one state. The most is {MOST_IN_ONE_STATE}."
+                f"{count} sets, pairs or meshes work in one state. The most is {MOST_IN_ONE_STATE}."
             )
-        return numbers
 
-    @cached_property
-    def _cofactors(self) -> tuple[Floats, Floats]:
-        """The determinant and the adjugate at each corner of the settings."""
-        corners = np.arange(1 << len(self._parameters))
-        matrices = np.repeat(self.matrix[None], len(corners), axis=0)
-        for row, name in enumerate(self.working, 1):
-            if (number := self.equations.numbers.get(name)) is not None:
-                values = np.array(_settings(number))[corners >> self._parameters.index(number) & 1]
-                fixed, scaled = self.equations.rows[name]
-                matrices[:, row] = fixed + values[:, None] * scaled
-        determinant = np.linalg.det(matrices)
-        return determinant, np.linalg.inv(matrices) * determinant[:, None, None]
+        # A matrix for each corner of the parameters' settings.
+        corners = np.arange(1 << count)
+        matrices = np.repeat(np.array([[rows[row] for row in chosen]]), len(corners), axis=0)
+        for bit, number in enumerate(self._parameters):
+            values = np.array(_settings(number))[corners >> bit & 1, None]
+            matrices[:, self._working.index(number) + 1] = self._row_at(shape.rows[number], values)
+        self._determinant = np.linalg.det(matrices)
+        self._adjugate = np.linalg.inv(matrices) * self._determinant[:, None, None]
+
+    def _row_at(self, row: _Row, parameter: float | Floats) -> Floats:
+        first, second, carrier = (self._unit[shaft] for shaft in row[:3])
+        found: Floats = (
+            first - carrier - parameter * (second - carrier) if row.has_parameter else first - second
+        )
+        return found
+
+    def working(self) -> tuple[int, ...]:
+        return self._working
 
     def ratio(self) -> Quotient:
-        determinant, adjugate = self._cofactors
-        return self._quotient(determinant, adjugate[:, -1, 0])
+        return self._quotient(self._determinant, self._adjugate[:, -1, 0])
 
-    def speed(self, shaft: str, against: str = HOUSING) -> Quotient | None:
-        """Of one shaft against another. None if it is zero, or if a free shaft leaves it open."""
-        return self._speed(self.equations.unit[shaft] - self.equations.unit[against])
+    def torque(self, number: int) -> Quotient | None:
+        above = -self._adjugate[:, -1, self._working.index(number) + 1]
+        return self._quotient(above, self._adjugate[:, -1, 0]) if np.abs(above).max() > 1e-7 else None
 
-    def slip(self, element: Part) -> Quotient | None:
-        """Of an element that is not engaged, as `speed`."""
-        fixed, scaled = self.equations.rows[element.name]
-        if not isinstance(element, Pair):
-            return self._speed(fixed)
-        if not (self._is_determined(fixed) and self._is_determined(scaled)):
+    def slip(self, row: _Row, on_second: bool) -> Quotient | None:
+        """How far one more equation is from being met. Its parameter, if it has one, gets the next number."""
+        further = [len(self._shape.rows)] if row.has_parameter else []
+        values = _settings(further[0]) if further else (1.0,)
+        responses = np.concatenate([self._row_at(row, value) @ self._adjugate for value in values])
+        above, to_free_shafts = responses[:, 0], responses[:, len(self._working) + 1 :]
+        if np.any(np.abs(to_free_shafts) > 1e-7) or np.abs(above).max() < 1e-7:
             return None
-        determinant, adjugate = self._cofactors
-        number = self.equations.numbers[element.name]
-        above = [adjugate[:, :, 0] @ (fixed + value * scaled) for value in _settings(number)]
-        below = [determinant * (value if _slips_on_second(element) else 1) for value in _settings(number)]
-        return (
-            self._quotient(np.concatenate(above), np.concatenate(below), number)
-            if np.any(np.abs(above) > 1e-7)
-            else None
-        )
-
-    def torque(self, name: str) -> Quotient | None:
-        """What a part's first shaft passes to it. None if that is nothing."""
-        if name not in self.working:
-            return None
-        _, adjugate = self._cofactors
-        above = -adjugate[:, -1, self.working.index(name) + 1]
-        return self._quotient(above, adjugate[:, -1, 0]) if np.abs(above).max() > 1e-7 else None
-
-    def _is_determined(self, row: Floats) -> bool:
-        return bool(np.all(np.abs(row @ self._cofactors[1][:, :, len(self.working) + 1 :]) < 1e-7))
-
-    def _speed(self, row: Floats) -> Quotient | None:
-        determinant, adjugate = self._cofactors
-        above = adjugate[:, :, 0] @ row
-        turns = self._is_determined(row) and np.abs(above).max() > 1e-7
-        return self._quotient(above, determinant) if turns else None
+        below = np.concatenate([self._determinant * (value if on_second else 1) for value in values])
+        return self._quotient(above, below, *further)
 
     def _quotient(self, above: Floats, below: Floats, *further: int) -> Quotient:
         """From values at the corners, in lowest terms."""
@@ -177,17 +219,12 @@ class ClosedForm:
             ends, halves = sizes.reshape(-1, 2, 1 << bit), whole.reshape(2, -1, 2, 1 << bit)
             if np.abs(ends[:, 0] / ends[:, 1] - 1).max() < 1e-7 and halves[:, :, 1].any():
                 halves[:, :, 0], halves[:, :, 1] = halves[:, :, 1].copy(), 0
-        whole //= np.gcd.reduce(whole, axis=None) * np.sign(whole[1, np.flatnonzero(whole[1])[0]])
+        whole //= np.gcd.reduce(whole, axis=None)
         return Quotient(*(_polynomial(side, numbers) for side in whole))
 
 
-def _slips_on_second(pair: Pair) -> bool:
-    return pair.selector_shaft == pair.shafts[1]
-
-
 def _polynomial(coefficients: NDArray[np.int64], numbers: Sequence[int]) -> Polynomial:
-    terms = (
-        (float(coefficients[corner]), tuple(sorted(n for bit, n in enumerate(numbers) if corner >> bit & 1)))
+    return tuple(
+        (float(coefficients[corner]), tuple(n for bit, n in enumerate(numbers) if corner >> bit & 1))
         for corner in np.flatnonzero(coefficients).tolist()
     )
-    return tuple(sorted(terms, key=lambda term: term[1]))

@@ -8,7 +8,7 @@ from math import exp as scalar_exp
 from math import inf, log
 
 from synth.kernel.algebra import polynomial_value
-from synth.kernel.lanes import WIDTH, Block, compiled, inlined, maximum, minimum
+from synth.kernel.lanes import WIDTH, Block, bits, compiled, inlined, maximum, minimum, where
 from synth.kernel.tables import REVERSE_SHIFT, Aim, Ints, Question, Quotients, Setting, Variants, Work
 
 _ROUNDING = 1e-4
@@ -32,23 +32,20 @@ def _log_range(least: float, most: float) -> tuple[float, float]:
 
 
 @compiled
-def _visit_corners(
-    quotients: Quotients, number: int, variants: Variants, variant: int, corner_bit: Ints, work: Work
-) -> None:
-    """Rows of `work.table` get each lane's least and most numerator, denominator, quotient and reciprocal."""
+def _visit_corners(quotients: Quotients, number: int, corner_bit: Ints, work: Work) -> None:
+    """Rows of `work.table` get each lane's least and most numerator, denominator, quotient and reciprocal.
+
+    `work.below` and `work.above` hold each parameter's two ends, and `work.pull` its bit of a lane's number.
+    """
     for row in range(0, 8, 2):
         work.table[row], work.table[row + 1] = inf, -inf
     corners = 1
-    for each in range(len(corner_bit)):
+    for each in bits(quotients.parameters[number]):
         corners = max(corners, 2 << corner_bit[each])
     for first in range(0, corners, WIDTH):
-        if number == 0 or corners > WIDTH:
-            for each in range(len(corner_bit)):
-                sign = variants.sign[variant, each]
-                low = sign * scalar_exp(variants.low[variant, each])
-                high = sign * scalar_exp(variants.high[variant, each])
-                for lane in range(WIDTH):
-                    work.parameter[each, lane] = high if (first + lane) >> corner_bit[each] & 1 else low
+        for each in bits(quotients.parameters[number]):
+            is_high = work.pull[each] + (first >> corner_bit[each] & 1) > 0.0
+            work.parameter[each] = where(is_high, work.above[each], work.below[each])
         above = polynomial_value(quotients, 2 * number, work.parameter)
         below = polynomial_value(quotients, 2 * number + 1, work.parameter)
         for kind, value in enumerate((above, below, above / below, below / above)):
@@ -59,9 +56,15 @@ def _visit_corners(
 @compiled
 def find_reach(quotients: Quotients, variants: Variants, corner_bit: Ints, work: Work) -> None:
     """Fill `variants.reach`. Parameters that meet in no quotient may share a bit of the corner's number."""
+    for each in range(len(corner_bit)):
+        for lane in range(WIDTH):
+            work.pull[each, lane] = lane >> corner_bit[each] & 1
     for variant in range(variants.reach.shape[0]):
+        for each in range(len(corner_bit)):
+            work.below[each] = variants.sign[variant, each] * scalar_exp(variants.low[variant, each])
+            work.above[each] = variants.sign[variant, each] * scalar_exp(variants.high[variant, each])
         for number in range(variants.reach.shape[1]):
-            _visit_corners(quotients, number, variants, variant, corner_bit, work)
+            _visit_corners(quotients, number, corner_bit, work)
             above, below = _extremes(work.table, 0), _extremes(work.table, 2)
             for side in range(2):
                 sign, low, high = 1 - 2 * side, -inf, inf
