@@ -28,9 +28,10 @@ def show_result(result: Result, folder: Path) -> None:
         note(warning)
     effort = result.effort
     schemes = "The space" if result.schemes is None else f"{result.schemes:,} schemes"
+    fits = f"{effort.fits:,} fits{'' if result.complete else ' so far'}"
     say(
-        f"\n{schemes} came to {effort.fits:,} fits: {effort.proved_out:,} proved out, "
-        f"{effort.screened:,} only screened, {effort.deepened:,} deepened, with {effort.starts:,} starts in all."
+        f"\n{schemes} came to {fits}: {effort.proved_out:,} proved out, {effort.screened:,} only screened, "
+        f"{effort.deepened:,} deepened, with {effort.starts:,} starts in all."
     )
     if not result.complete:
         say("The search is not complete. The same search command goes on from here.")
@@ -41,16 +42,18 @@ def _show_candidates(result: Result) -> None:
     figures = result.candidates[0].metrics
     own = [name for name in result.metrics if name not in (*METRICS, "misfit") and figures[name] is not None]
     metrics = [result.metrics[name] for name in dict.fromkeys((*result.ranking.weights, *_SHOWN, *own))]
+    drive = ["Final drive"] * (result.series.final_drive != (1, 1))
     rows = [
         (
             f"{each.rank}{'*' if each.pareto else ' '}",
             *(figure(each.metrics[metric.name], metric.digits) for metric in metrics),
+            *(figure(each.final_drive, 4) for _ in drive),
             each.design,
             each.gearbox.name.partition(": ")[2],
         )
         for each in result.candidates
     ]
-    header = ("Rank", *(metric.label for metric in metrics), "Design", "Kind")
+    header = ("Rank", *(metric.label for metric in metrics), *drive, "Design", "Kind")
     show_table(f"{result.name}: ranked by {result.ranking}", header, rows)
     say("* On the Pareto front of error, loading, efficiency and parts.")
 

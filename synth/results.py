@@ -9,12 +9,13 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from evaluators.fidelity import Series
+from evaluators.fidelity import Series, final_drive
 from evaluators.losses import Losses
 from evaluators.metrics import Metric
 from geartrain.errors import located
 from geartrain.gearbox_file import parse_gearbox
 from geartrain.model import Gearbox
+from geartrain.solver import gear_ratios
 from geartrain.validation import validate
 from synth.ranking import Figures, Ranking, front
 from synth.searching.crashes import Crash
@@ -24,6 +25,8 @@ from synth.searching.tasks import Tally
 from synth.target import Target
 
 _CRASHES_SHOWN = 5
+
+_PARTLY_SCANNED = "Part of the space has not been looked at yet, and may hold better designs of other kinds."
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Candidate:
     group: int | None
     """Candidates of one group are real variants of one lever diagram."""
     error_before_teeth: float | None
+    final_drive: float = 1.0
+    """The one that its error is measured with."""
 
 
 @dataclass(frozen=True)
@@ -105,10 +110,11 @@ def result_of(
     spec = store.fact("spec")
     own, ranking, crashes = ranking_of(store, None), ranking_of(store, rank_by), store.crashes()
     kept = distinct_shortlist(finalists, own, spec["search"]["keep"], spec["limits"].get("max_error"))
+    series = validate(Target, spec["target"]).series(Path())
     return Result(
         name=spec["name"],
         spec=spec,
-        series=validate(Target, spec["target"]).series(Path()),
+        series=series,
         losses=validate(Losses, spec["losses"]),
         complete=bool(store.fact("complete")),
         funnel=tuple(map(tuple, store.fact("funnel"))),
@@ -116,12 +122,12 @@ def result_of(
         advice=tuple(store.fact("advice")),
         metrics=_metrics(store),
         ranking=ranking,
-        candidates=_candidates(sorted(kept, key=lambda each: ranking.key(each.figures))),
+        candidates=_candidates(sorted(kept, key=lambda each: ranking.key(each.figures)), series),
         miss=None if kept or not finalists else _miss(finalists),
         effort=_effort(store),
         versions=store.fact("versions"),
         crashes=crashes,
-        notes=_notes(crashes),
+        notes=(*_notes(crashes), *([] if store.fact("scanned") else [_PARTLY_SCANNED])),
     )
 
 
@@ -141,7 +147,7 @@ def _notes(crashes: Sequence[Crash]) -> tuple[str, ...]:
     return (*map(str, crashes[:_CRASHES_SHOWN]), *rest)
 
 
-def _candidates(ranked: Sequence[Finalist]) -> tuple[Candidate, ...]:
+def _candidates(ranked: Sequence[Finalist], series: Series) -> tuple[Candidate, ...]:
     on_front = front(ranked, lambda each: each.figures)
     groups = list(dict.fromkeys(each.group for each in ranked))
     candidates = []
@@ -157,6 +163,7 @@ def _candidates(ranked: Sequence[Finalist]) -> tuple[Candidate, ...]:
                 pareto=each in on_front,
                 group=None if each.group is None else groups.index(each.group) + 1,
                 error_before_teeth=each.error_before_teeth,
+                final_drive=final_drive(gear_ratios(gearbox), series),
             )
         )
     return tuple(candidates)

@@ -58,6 +58,7 @@ def row(candidate: Candidate) -> dict[str, Any]:
         "design": candidate.design,
         **candidate.metrics,
         "error_before_teeth": candidate.error_before_teeth,
+        "final_drive": candidate.final_drive,
         "pareto": candidate.pareto,
         "group": candidate.group,
         "scheme": candidate.scheme,

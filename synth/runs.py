@@ -98,10 +98,10 @@ def _work(run: Run) -> None:
     store, spec = run.store, run.spec
     if store.fact("ended") == "not yet":
         run.workers.isolate()
-    if any(store.position()):
-        run.progress.say(
-            "This search is done." if store.fact("complete") and run.deadline == inf else "Resuming."
-        )
+    if store.fact("complete"):
+        run.progress.say("This search is done." if run.deadline == inf else "Going deeper.")
+    elif any(store.position()):
+        run.progress.say("Resuming.")
     with store.transaction():
         if store.fact("own_code") != own_code(spec):
             store.forget_designs()

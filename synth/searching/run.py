@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from itertools import groupby, islice, takewhile
 from math import inf
+from statistics import median
 from time import monotonic
 
 from enumerators.admission import funnel
@@ -52,9 +53,11 @@ class Run:
         self._began, self._pace = monotonic(), Pace()
         self._best = next((lead.score for lead in self.store.leads()), inf)
         self._scanned = bool(self.store.fact("scanned"))
-        self._polish_seconds: float | None = None
-        self._stock_due = -inf if self.store.fact("own_code") or self.deadline < inf else inf
-        self._polished = 0
+        self._polish_seconds: float | None = self.store.fact("polish_seconds")
+        needs_designs = self.store.fact("own_code") and not self.store.fact("complete")
+        needs_timing = self.deadline < inf and self._polish_seconds is None
+        self._stock_due = -inf if needs_designs or needs_timing else inf
+        self._polished, self._polishes = 0, list[float]()
         self._has_design = self._is_cut_short = False
 
     def search(self) -> None:
@@ -74,6 +77,7 @@ class Run:
         self.store.set_finalists(
             found,
             provisional=None,
+            polish_seconds=median(self._polishes) if self._polishes else self._polish_seconds,
             complete=was_complete or (bool(self.store.fact("fitted")) and not self._is_cut_short),
             finished_at=None if self._is_cut_short else self.store.position(),
             finishes=(self.store.fact("finishes") or 0) + 1,
@@ -232,6 +236,8 @@ class Run:
             self.store.spend(done.seconds, done.reused_seconds)
             self.store.add_job(digest(done.job), done.value)
             results[digest(done.job)] = done.value
+            if what == "Polish":
+                self._polishes.append(done.seconds + done.reused_seconds)
             self._note_designs([done.value])
             left = (monotonic() - began) * (len(due) / number - 1) if number > self.workers.size else None
             self.progress.show(what, number / len(due), left, self._best)
