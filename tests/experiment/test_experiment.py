@@ -37,11 +37,11 @@ effort = 0.02
 
 PLANETARY = """
 [target]
-forward = [2.8, 1.5, 1.0]
+forward = [2.8, 1.6, 1.1]
 [space]
 family = "planetary"
-sets = 2
-max_controls = 3
+sets = 1
+double_pinion = true
 [limits]
 max_shift_changes = 1
 [search]
@@ -49,7 +49,7 @@ keep = 1
 teeth = false
 effort = 0.02
 [experiment]
-vary.space.max_controls = [3, 4]
+vary.space.max_controls = [4, 5]
 """
 
 

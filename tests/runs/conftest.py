@@ -5,8 +5,10 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -42,7 +44,7 @@ import os
 import time
 from pathlib import Path
 
-from synth.extensions import state_rule
+from synth import state_rule
 
 
 @state_rule("gate")
@@ -70,9 +72,9 @@ class Search:
     def arguments(self):
         return ["search", self.spec, "--out", self.folder, *(["--rules", self.rules] if self.rules else [])]
 
-    def run(self, progress=None, **options):
+    def run(self, progress=None, workers=None, **options):
         spec = read_spec(self.spec, extensions_of(self.rules))
-        return run_search(spec, self.folder, Workers(1), progress or Progress(), **options)
+        return run_search(spec, self.folder, workers or Workers(1), progress or Progress(), **options)
 
     def edit(self, old, new):
         assert old in self.spec.read_text()
@@ -96,6 +98,18 @@ def _gated(root):
     return Search(root, SPEC.replace('rules = ["', 'rules = ["gate", "'), GATE)
 
 
+@pytest.fixture(autouse=True)
+def blank_pages(request, monkeypatch):
+    """Drawing report.html is half the cost of these small runs, so a test must ask for `pages`."""
+    if "pages" not in request.fixturenames:
+        monkeypatch.setattr("synth.report.run.run_page", lambda result: result.name)
+
+
+@pytest.fixture
+def pages():
+    """Asks for the real report.html."""
+
+
 @pytest.fixture
 def search(tmp_path):
     return Search(tmp_path)
@@ -107,7 +121,7 @@ def search_with(tmp_path):
 
     def made(code, *names):
         text = SPEC.replace("rules = [", "rules = [" + "".join(f'"{name}", ' for name in names))
-        return Search(tmp_path, text, f"from synth.extensions import metric, rule, state_rule\n{code}")
+        return Search(tmp_path, text, f"from synth import metric, rule, state_rule\n{code}")
 
     return made
 
@@ -174,9 +188,34 @@ class Stage:
 
         def held():
             assert run.poll() is None, run.log.read_text()
-            return [int(path.suffix[1:]) for path in self.root.glob("hold.*")]
+            return self._held()
 
         return self.wait_for(held)[0]
+
+    @contextmanager
+    def killing_held_worker(self, is_ours):
+        """Beside a run in this process, kill the first worker that the gate holds, and open the gate."""
+        ended = threading.Event()
+
+        def kill():
+            try:
+                self.wait_for(lambda: self._held() or ended.is_set())
+                worker = psutil.Process(self._held()[0])
+                assert is_ours(worker)
+                worker.kill()
+            finally:
+                self.hold.unlink()
+
+        with ThreadPoolExecutor(1) as pool:
+            killer = pool.submit(kill)
+            try:
+                yield
+            finally:
+                ended.set()
+        killer.result()
+
+    def _held(self):
+        return [int(path.suffix[1:]) for path in self.root.glob("hold.*")]
 
     def wait_until_gone(self, processes):
         def is_gone(process):

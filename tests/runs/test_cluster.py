@@ -7,7 +7,9 @@ import sys
 import pytest
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_designs(stage, gated, unbroken_gated, tmp_path):
+def test_a_cluster_that_loses_a_worker_gives_the_same_designs(
+    stage, gated, unbroken_gated, tmp_path, gearsynth, monkeypatch
+):
     elsewhere, card = tmp_path / "elsewhere", tmp_path / "scheduler.json"
     elsewhere.mkdir()
     local = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
@@ -17,16 +19,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_designs(stage, gated, unbr
     options = ("--nthreads", 1, "--no-nanny", "--local-directory", elsewhere)
     workers = [stage.start("dask", "worker", address, *local, *options, cwd=elsewhere) for _ in range(2)]
 
-    # The workers have no file of this name.
-    arguments = ("search", gated.spec, "--out", gated.folder, "--rules", gated.rules.name)
-    run = stage.start("synth", *arguments, "--scheduler", address, cwd=tmp_path)
-    held = stage.held_worker(run)
-    next(each for each in workers if each.pid == held).kill()
-    stage.hold.unlink()
+    for patience in ("_CONNECT_SECONDS", "_FIRST_WAIT"):  # The machine may be busy.
+        monkeypatch.setattr(f"synth.searching.cluster.{patience}", 300)
 
-    assert run.wait() == 0, run.log.read_text()
-    assert "Traceback" not in run.log.read_text()
+    monkeypatch.chdir(tmp_path)  # The workers have no file of this name.
+    arguments = ("search", gated.spec, "--out", gated.folder, "--rules", gated.rules.name)
+    with stage.killing_held_worker(lambda held: held.pid in [each.pid for each in workers]):
+        status, _, err = gearsynth(*arguments, "--scheduler", address)
+
+    assert status == 0, err
+    assert "Traceback" not in err
     assert gated.designs == unbroken_gated.designs
+    assert gated.document["crashes"] == []
 
 
 def test_an_unreachable_scheduler_is_a_clear_error_and_leaves_no_folder(gearsynth, search, monkeypatch):

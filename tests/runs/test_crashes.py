@@ -1,5 +1,8 @@
 """Schemes that keep crashing are found, reported and skipped."""
 
+import operator
+import os
+
 import pytest
 
 from synth.fitting.fitter import Fitter
@@ -81,28 +84,26 @@ def test_workers_that_can_do_nothing_end_the_run_and_no_scheme_is_blamed(search,
     assert not search.run(Progress()).crashes
 
 
-DEADLY = """
-import os
-
-@state_rule("deadly")
-def deadly(scheme, engaged):
-    box = scheme.gearbox
-    roles = [each.shafts for each in box.planetaries] == [("I", "m", "n"), ("p", "q", "O")]
-    if roles and scheme.traits["structure"] == "DDO" and all(pair.has_idler for pair in box.pairs):
-        os._exit(9)
-    return True
-"""
-
-
-@pytest.mark.filterwarnings("error")
-def test_a_scheme_that_kills_its_worker_is_recorded_and_skipped(search_with, gearsynth):
-    search = search_with(DEADLY, "deadly", "link-roles")
-    search.edit("[space]", 'direction = "same"\n[space]')
-    status, _, err = gearsynth(*search.arguments, "--jobs", 2)
+@pytest.mark.usefixtures("pages")
+def test_a_scheme_that_keeps_crashing_is_recorded_reported_and_skipped(search, gearsynth, monkeypatch):
+    spec = read_spec(search.spec)
+    kit, variant, sense = (column[0] for column in tasks.questions_of(spec, "DDO/111"))
+    break_fits(monkeypatch, lambda *asked: asked == ("DDO/111", kit, variant, sense))
+    status, _, err = gearsynth(*search.arguments, "--jobs", 1)
 
     assert status == 0
     (crash,) = search.document["crashes"]
-    assert crash["scheme"].startswith("DDO/111 D1=I.m.n D2=p.q.O c7a+ c8a+ c9a+")
-    assert (crash["reason"], crash["fits"]) == ("its worker process died", 1)
+    assert crash["scheme"] == next(spec.family.skeleton("DDO/111").schemes(kit, variant)).id
+    assert (crash["doing"], crash["fits"]) == ("fit", 1)
     assert f"Skipped scheme {crash['scheme']}" in err
+    assert "Skipped scheme" in (search.folder / "report.html").read_text()
     assert search.designs
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_job_that_kills_its_worker_is_a_crash_like_any_other():
+    # A worker must be able to import the function: the "spec" is called with the job.
+    with Workers(1) as workers:
+        workers.isolate()
+        (done,) = workers.map(operator.call, os._exit, [9], attempts=1)
+    assert (done.job, done.value, done.crash) == (9, None, "its worker process died")

@@ -1,5 +1,6 @@
 """A researcher's own rules and metrics."""
 
+import json
 import pickle
 import re
 from pathlib import Path
@@ -58,6 +59,7 @@ def test_own_rules_hold_in_every_design_and_an_own_metric_ranks_them(search_with
     assert sums == pytest.approx(sorted(sums, reverse=True))
 
 
+@pytest.mark.usefixtures("pages")
 def test_a_report_never_executes_the_rules(search_with, gearsynth):
     search = search_with(OWN, "few-idlers")
     with pytest.raises(KeyboardInterrupt):
@@ -151,3 +153,11 @@ def test_the_documented_file_runs(search_with):
     code = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
     search = search_with(code, *re.findall(r'rule\("([^"]+)"', code))
     assert search.run().candidates[0].metrics["largest_k"] <= 4.5
+
+
+def test_enumerate_counts_what_an_own_rule_leaves(search_with, gearsynth):
+    search = search_with(OWN, "few-idlers")
+    status, out, _ = gearsynth("enumerate", search.spec, "--rules", search.rules, "--json")
+    assert status == 0
+    space, few, *_ = json.loads(out)["funnel"]
+    assert few == {"rule": "few-idlers", "left": space["left"] // 2}

@@ -16,6 +16,7 @@ from synth.commands.search import seconds_of
 from synth.runs import report_run
 from synth.searching import run as running
 from synth.searching.progress import Progress
+from synth.searching.store import Store
 
 OLD_RUN = Path(__file__).parents[1] / "data" / "run_format_1"
 
@@ -39,6 +40,12 @@ def change_store(search, *statements):
     with closing(sqlite3.connect(search.folder / "run.sqlite", isolation_level=None)) as db:
         for statement in statements:
             db.execute(statement)
+
+
+def error_of(text, final_drive=1.0):
+    target, ratios = (5.1, 3.3, 2.2, 1.5, 1.0, 0.8, 0.6), gear_ratios(parse_gearbox(text))
+    misses = [log(abs(got) * final_drive / wanted) for got, wanted in zip(ratios, target, strict=True)]
+    return sqrt(sum(each**2 for each in misses) / 7)
 
 
 def refusal(gearsynth, search, *arguments):
@@ -139,6 +146,13 @@ def test_a_spent_time_gives_the_best_so_far_and_the_rest_follows_later(search, u
     assert search.designs == unbroken.designs
 
 
+def test_a_run_that_has_not_scanned_its_whole_space_says_so(search):
+    early = []
+    result = search.run(Watcher(lambda _: early or early.append(report_run(search.folder, None, Progress()))))
+    assert "not been looked at" in early[0].notes[0]
+    assert not result.notes
+
+
 def test_more_time_goes_deeper_up_to_the_deadline_and_loses_nothing(finished, unbroken, monkeypatch):
     clock = [0.0]
     monkeypatch.setattr(running, "monotonic", lambda: clock[0])
@@ -153,6 +167,7 @@ def test_more_time_goes_deeper_up_to_the_deadline_and_loses_nothing(finished, un
     assert result.candidates[0].metrics["error"] <= unbroken.designs[0][0]["error"]
 
 
+@pytest.mark.usefixtures("pages")
 def test_a_report_of_a_live_run_has_designs_and_does_not_disturb_it(search, unbroken):
     reports = []
 
@@ -176,6 +191,16 @@ def test_a_report_ranks_by_a_weighted_sum(finished, gearsynth):
     assert 'Did you mean "loading"' in refusal(
         gearsynth, finished, "report", finished.folder, "--rank-by", "lodin"
     )
+
+
+def test_a_free_final_drive_is_given_with_each_design(search, gearsynth):
+    search.edit("[space]", "final_drive = [1.2, 1.6]\n[space]")
+    _, out, _ = gearsynth(*search.arguments, "--jobs", 1)
+    assert search.designs
+    for figures, text in search.designs:
+        assert 1.2 <= figures["final_drive"] <= 1.6
+        assert f"{figures['final_drive']:.4f}" in out
+        assert figures["error"] == pytest.approx(error_of(text, figures["final_drive"]))
 
 
 def test_a_report_needs_a_run_folder(gearsynth, tmp_path):
@@ -228,20 +253,26 @@ def test_a_run_begun_with_other_libraries_goes_on_and_says_so(search, unbroken, 
     assert search.designs == unbroken.designs
 
 
+@pytest.mark.parametrize("plan", ["as it was", "another"])
 @pytest.mark.parametrize("command", ["report", "search"])
-def test_a_store_of_the_first_format_still_opens(search, gearsynth, command):
+@pytest.mark.usefixtures("pages")
+def test_a_store_of_the_first_format_still_opens(search, gearsynth, monkeypatch, command, plan):
     """Never make this store again: it stands for the runs that users have kept."""
     search.folder.mkdir()
     shutil.copy(OLD_RUN / "run.sqlite", search.folder)
     shutil.copy(OLD_RUN / "spec.toml", search.spec)
+    with Store.reading(search.folder / "run.sqlite") as store:
+        digest = store.fact("plan") if plan == "as it was" else plan
+        assert store.fact("spec")["search"]["seed"] == 1
+        assert {"gearsynth", "numpy", "numba", "ortools"} <= store.fact("versions").keys()
+    monkeypatch.setattr("synth.runs.plan_digest", lambda _: digest)
     arguments = ("report", search.folder) if command == "report" else (*search.arguments, "--jobs", 1)
 
     assert gearsynth(*arguments).status == 0
     assert search.document["complete"]
+    assert search.document["notes"] == []
     assert len(search.designs) == 2
-    target = (5.1, 3.3, 2.2, 1.5, 1.0, 0.8, 0.6)
+    assert "No. 2" in (search.folder / "report.html").read_text()
     for figures, text in search.designs:
-        gearbox = parse_gearbox(text)
-        misses = [log(abs(got) / wanted) for got, wanted in zip(gear_ratios(gearbox), target, strict=True)]
-        assert figures["error"] == pytest.approx(sqrt(sum(each**2 for each in misses) / 7))
-        assert all(pair.teeth for pair in gearbox.pairs)
+        assert figures["error"] == pytest.approx(error_of(text))
+        assert all(pair.teeth for pair in parse_gearbox(text).pairs)

@@ -7,6 +7,7 @@ import signal
 import pytest
 
 from synth.searching.store import Store
+from synth.searching.workers import Workers
 
 
 def tasks_done(search):
@@ -14,18 +15,28 @@ def tasks_done(search):
         return store.position() != [0, 0]
 
 
+def check_is_refused_to_a_rival_but_reported(live, gearsynth):
+    rival = gearsynth(*live.arguments, "--jobs", 1)
+    assert rival.status == 2
+    assert "is in use by another run" in rival.err
+    assert gearsynth("report", live.folder).status == 0
+    assert live.document["complete"] is False
+
+
 @pytest.mark.parametrize(
     ("sign", "jobs", "status"),
     [(signal.SIGINT, 2, 130), (signal.SIGTERM, 1, 130), (signal.SIGKILL, 2, -signal.SIGKILL)],
 )
 def test_a_signal_leaves_no_worker_and_the_resumed_run_has_the_same_designs(
-    stage, gated, unbroken_gated, sign, jobs, status
+    stage, gated, unbroken_gated, gearsynth, sign, jobs, status
 ):
     run = stage.start("synth", *gated.arguments, "--jobs", jobs)
     stage.held_worker(run)
     stage.wait_for(lambda: tasks_done(gated))
     children = run.children(recursive=True)
     assert len(children) >= jobs or jobs == 1
+    if sign == signal.SIGTERM:  # A live run needs a process, and this one serves.
+        check_is_refused_to_a_rival_but_reported(gated, gearsynth)
     # A terminal sends Ctrl-C to the whole group.
     (os.killpg if sign == signal.SIGINT else os.kill)(run.pid, sign)
 
@@ -38,22 +49,14 @@ def test_a_signal_leaves_no_worker_and_the_resumed_run_has_the_same_designs(
     assert result.effort.starts == unbroken_gated.document["effort"]["starts"]
 
 
-def test_a_live_run_outlasts_a_killed_worker_a_rival_and_a_report(stage, gated, unbroken_gated, gearsynth):
-    run = stage.start("synth", *gated.arguments, "--jobs", 2)
-    worker = stage.held_worker(run)
-    assert worker in [child.pid for child in run.children()]
-
-    rival = gearsynth(*gated.arguments, "--jobs", 1)
-    assert rival.status == 2
-    assert "is in use by another run" in rival.err
-    assert gearsynth("report", gated.folder).status == 0
-    assert gated.document["complete"] is False
-
-    os.kill(worker, signal.SIGKILL)
-    stage.hold.unlink()
-    assert run.wait() == 0
+def test_a_run_outlasts_a_killed_worker(stage, gated, unbroken_gated, monkeypatch):
+    monkeypatch.setenv("HOLD_FILE", str(stage.hold))
+    workers = Workers(1)
+    workers.isolate()
+    with stage.killing_held_worker(lambda held: held.ppid() == os.getpid()):
+        result = gated.run(workers=workers)
     assert gated.designs == unbroken_gated.designs
-    assert gated.document["crashes"] == []
+    assert not result.crashes
 
 
 def test_a_full_disk_is_a_clear_message_and_the_run_resumes(stage, search, unbroken):
