@@ -32,6 +32,7 @@ _SPARE = 1.25
 """Teeth change the order a little, so more designs get them than are kept."""
 
 _NOISE = 1e-4
+_EXACT = 1e-5
 
 _MOST_TRIES = 6
 """Designs that get teeth, for each one to keep."""
@@ -212,4 +213,7 @@ def _may_gain(spec: Spec, pool: Pool, depth: int, chosen: Sequence[Finalist], wa
     if len(chosen) < wanted:
         return max_error is None or next_score < 1.5 * max_error or not spec.ranking.is_by_fit
     last = chosen[wanted - wanted // 4 - 1].figures["error"] or 0.0
-    return spec.ranking.is_by_fit and next_score < 1.02 * last + 1e-5
+    # An easy target has exact fits without end. Only lever diagrams have ties that are worth seeing all of.
+    if last < _EXACT and not chosen[0].group:
+        return False
+    return spec.ranking.is_by_fit and next_score < 1.02 * last + _EXACT
