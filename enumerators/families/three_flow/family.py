@@ -86,7 +86,7 @@ class ThreeFlowFamily(Family[ThreeFlowSpace]):
 
     def outlines(self) -> Iterator[Outline]:
         counts = sorted(product(set(self.space.gears_per_box), repeat=3), key=lambda n: (-prod(n), n))
-        for transfer, gears, structure in product(self._transfers, counts, self._structures):
+        for gears, transfer, structure in product(counts, self._transfers, self._structures):
             key = f"{structure.name}/{''.join(map(str, gears))}{'t' * transfer}"
             largest = sum(len(kit) == len(self._control_sets[-1]) for kit in self._control_sets)
             yield Outline(key, 36 * prod(count + 1 for count in gears) * largest)
