@@ -7,15 +7,8 @@ import pytest
 
 from evaluators.coaxial import embedding, half_section, is_coaxial, oil_warnings, unfed_clutches
 from geartrain.catalogue import catalogue_names, find_gearbox
-from geartrain.model import HOUSING, Brake, Clutch, Gearbox, Planetary
-
-
-def box(sets, clutches="", brakes=""):
-    """Sets as sun.ring.carrier, clutches as shaft.shaft, brakes as shafts."""
-    parts = [Planetary(f"D{n}", *each.split("."), 2.0) for n, each in enumerate(sets.split())]
-    parts += [Clutch(each, tuple(each.split("."))) for each in clutches.split()]
-    parts += [Brake(f"B{each}", each) for each in brakes.split()]
-    return Gearbox("Test", "in", "out", tuple(parts))
+from geartrain.model import HOUSING, Brake
+from tests.planetary.forms import box
 
 
 def shaft_graph(gearbox):

@@ -13,33 +13,9 @@ from enumerators.families.planetary.connections import Connection, connections
 from enumerators.families.planetary.planarity import Screen, all_edges, graph, triangulations
 from geartrain.catalogue import find_gearbox
 from geartrain.model import HOUSING
+from tests.planetary.forms import ENDS, canonical, form_of
 
-ENDS = (HOUSING, "in", "out")
 K = (1.7183, 2.3561, 3.1007)
-
-
-def canonical(sets, joins):
-    """The least of a box's writings under every renaming of its inner shafts."""
-    inner = sorted(
-        ({s for roles in sets for s in roles[:3]} | {s for pair in joins for s in pair}) - set(ENDS)
-    )
-    ways = (dict(zip(order, "ABCDEFGH", strict=False)) for order in permutations(inner))
-    return min(
-        (
-            tuple(sorted(tuple(way.get(s, s) for s in roles) for roles in sets)),
-            tuple(sorted(tuple(sorted(way.get(s, s) for s in pair)) for pair in joins)),
-        )
-        for way in ways
-    )
-
-
-def form_of(gearbox):
-    name = {gearbox.input: "in", gearbox.output: "out"}
-    kinds = ("simple", "double")
-    return canonical(
-        [(*(name.get(s, s) for s in each.shafts), kinds[each.double_pinion]) for each in gearbox.planetaries],
-        [[name.get(s, s) for s in each.equation.ends[:2]] for each in gearbox.shift_elements],
-    )
 
 
 def motions(shafts, sets, ks):
@@ -110,7 +86,7 @@ def is_planar(edges, radial=False):
     return nx.is_planar(nx.Graph([*map(tuple, edges), *ways_out]))
 
 
-def brute_force(count, freedoms, most, gears, kinds):
+def brute_force(count, freedoms, most, gears, kinds, radial=False):
     """The schemes with enough ratios, and the planar ones among them."""
     enough, planar = set(), set()
     for shafts, sets in all_connections(count, freedoms):
@@ -119,7 +95,7 @@ def brute_force(count, freedoms, most, gears, kinds):
         enough |= {canonical(chosen, kit) for kit, chosen in product(kits, product(*real))}
     for sets, joins in enough:
         meshes = [(gear, carrier) for sun, ring, carrier, _ in sets for gear in (sun, ring)]
-        if is_planar(frozenset(map(frozenset, (*meshes, *joins)))):
+        if is_planar(frozenset(map(frozenset, (*meshes, *joins))), radial):
             planar.add((sets, joins))
     return enough, planar
 
@@ -146,6 +122,14 @@ def test_each_scheme_of_a_brute_force_is_made_once_and_counted(family, sets, fre
     working, *later = (step.left for step in space.funnel())
     assert later == [len(enough), len(planar)]
     assert working == len(enough) if gears == 1 else working >= len(enough)
+
+
+def test_a_radial_output_admits_the_further_schemes_of_a_brute_force(family):
+    enough, planar = brute_force(2, 2, 2, 2, ("simple",), radial=True)
+    inline, radial = (family(2, sets=2, degrees_of_freedom=2, radial_output=flag) for flag in (False, True))
+    made = [scheme for outline in radial.outlines() for scheme in schemes_of(radial.skeleton(outline.key))]
+    assert sorted(form_of(scheme.gearbox) for scheme in made) == sorted(planar)
+    assert inline.funnel()[-1].left < radial.funnel()[-1].left == len(planar) <= len(enough)
 
 
 @pytest.mark.parametrize(("sets", "freedoms"), [(1, 2), (1, 3), (1, 4), (2, 2), (2, 3), (2, 4)])

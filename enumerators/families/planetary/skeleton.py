@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, reduce
+from functools import cached_property, reduce
 from itertools import compress, product
 
 import numpy as np
@@ -16,20 +16,28 @@ from enumerators.scheme import Choice, Form, Scheme, Skeleton, every_variant, pl
 from evaluators.coaxial import is_coaxial
 from geartrain.model import Brake, Clutch, Gearbox, Planetary
 
+Placings = tuple[Shafts, ...]
+"""For each element of a kit, the two shafts that it joins."""
+
 
 @dataclass(frozen=True)
 class PlacedScheme(Scheme):
     """A scheme with each of its elements in one of its placings."""
 
     skeleton: PlanetarySkeleton
-    placings: tuple[Shafts, ...]
+    placings: Placings
 
     @property
     def is_coaxial(self) -> bool:
-        """From the table, which it has passed if there is one, as far as that can tell."""
-        screen, sets = self.skeleton.screen, [_roles(form)[0] for form in self.forms]
-        verdict = screen.passes_uncrossed(sets, self.placings) if screen else None
-        return is_coaxial(self.gearbox, radial=self.skeleton.radial) if verdict is None else verdict
+        """Only its carriers and placings matter, so one verdict serves many schemes."""
+        skeleton, sets = self.skeleton, [_roles(form)[0] for form in self.forms]
+        key = tuple(shafts[-1] for shafts in sets), self.placings
+        if key not in skeleton.verdicts:
+            known = skeleton.screen.passes_uncrossed(sets, self.placings) if skeleton.screen else None
+            skeleton.verdicts[key] = (
+                is_coaxial(self.gearbox, radial=skeleton.radial) if known is None else known
+            )
+        return skeleton.verdicts[key]
 
     @cached_property
     def shift_elements(self) -> tuple[Clutch | Brake, ...]:
@@ -54,6 +62,9 @@ class PlanetarySkeleton(Skeleton):
     """Whether the output may leave through the housing's wall."""
     screen: planarity.Screen | None = field(kw_only=True)
     """It leaves out the schemes that fail this."""
+    verdicts: dict[tuple[Shafts, Placings], bool] = field(default_factory=dict, kw_only=True)
+    """Whether the schemes asked so far are coaxial, by their carriers and placings."""
+    _planar: dict[tuple[int, Shafts], list[Placings]] = field(default_factory=dict, kw_only=True)
 
     def schemes(self, kit: int, variant: int) -> Iterator[Scheme]:
         """Every choice of real sets and of placings. Of those that a symmetry makes alike, only the first."""
@@ -67,21 +78,24 @@ class PlanetarySkeleton(Skeleton):
             for symmetry in connection.symmetries[1:]
             if self.source.image(np.array([kit]), symmetry)[0] == kit
         ]
-        every = list(product(*(element.placings for element in self.source.members(kit))))
-        graphs = np.array([planarity.graph(placings) for placings in every])
-
-        @cache
-        def planar(carriers: Shafts) -> list[tuple[Shafts, ...]]:
-            meshes = planarity.mesh_edges(connection.sets, carriers)
-            return list(compress(every, self.screen.passes(graphs | meshes))) if self.screen else every
-
         chosen = (choices[index] for choices, index in zip(self.choices, self.variants[variant], strict=True))
         for forms in product(*chosen):
             roles = [_roles(form) for form in forms]
-            for placings in planar(tuple(shafts[-1] for shafts, _ in roles)):
+            for placings in self._placings(kit, tuple(shafts[-1] for shafts, _ in roles)):
                 plain = _signature(roles, placings, connection.symmetries[0]) if symmetries else None
                 if plain is None or all(plain <= _signature(roles, placings, way) for way in symmetries):
                     yield PlacedScheme(self, kit, forms, placings)
+
+    def _placings(self, kit: int, carriers: Shafts) -> list[Placings]:
+        """Those that pass the screen."""
+        if (kit, carriers) not in self._planar:
+            every = list(product(*(element.placings for element in self.source.members(kit))))
+            if self.screen:
+                meshes = planarity.mesh_edges(self.source.connection.sets, carriers)
+                graphs = np.array([planarity.graph(placings) | meshes for placings in every])
+                every = list(compress(every, self.screen.passes(graphs)))
+            self._planar[kit, carriers] = every
+        return self._planar[kit, carriers]
 
 
 def build_skeleton(
