@@ -53,13 +53,13 @@ class Ranking:
         return sum(_cost(figures, name, weight) for name, weight in self.weights.items())
 
     def key(self, figures: Figures) -> tuple[float, ...]:
-        """Ties in the score go by error, then parts, inner clutches, members, loading and efficiency.
+        """Ties in the score go by error, parts, shifts, inner clutches, members, loading and efficiency.
 
         Dozens of planetary boxes can have the very same ratios. A clutch on the input is the cheapest to
         feed with oil and to support, and sets that share a sun, a ring or a carrier make a shorter box.
         """
         score, (error, parts, *others) = self.score(figures), qualities(figures)
-        build = (_cost(figures, name, 1) for name in ("inner_clutches", "members"))
+        build = (_cost(figures, name, 1) for name in ("shift_changes", "inner_clutches", "members"))
         return round(score, 9) if score < inf else inf, error, parts, *build, *others
 
     def __str__(self) -> str:
@@ -116,7 +116,9 @@ def shortlist(
 
     best = front(near, figures.__getitem__)
     leaders = [min(best, key=lambda n: qualities(figures[n])[column]) for column in range(1, 4) if best]
-    wanted = [*leaders, *(number for number in order if number in best)]
+    # Rounded ratios can favour a tangle of clutches by a hair over the plain box that has them.
+    plainest = sorted((n for n in ranked if n in near), key=lambda n: figures[n].get("inner_clutches") or 0)
+    wanted = [*leaders, *plainest[: count // 10], *(number for number in order if number in best)]
     held = [number for number in dict.fromkeys(wanted) if number not in order[: count - count // 4]]
     chosen = set(list(dict.fromkeys([*order[: count - count // 4], *held, *order]))[:count])
     return [items[number] for number in ranked if number in chosen]

@@ -93,24 +93,23 @@ def trimmed(gearbox: Gearbox) -> Gearbox:
 def with_fewest_changes(gearbox: Gearbox) -> Gearbox:
     """The same ratios. Where several states give one, as in direct drive, the easiest to shift to.
 
-    Only elements that the gears engage already are used.
+    Only elements that the gears engage already are used. A box without pairs may keep one on that is idle.
     """
     solver = Solver(without_idle_elements(gearbox))
-    states = solver.states()
+    states, order = solver.states(), [element.name for element in gearbox.shift_elements]
     paths: list[tuple[int, tuple[Gear, ...]]] = [(0, ())]
     for gear in gearbox.forward_gears:
         ratio = solver.gear_motion(gear).ratio
-        others = (Gear(gear.name, state.engaged) for state in states if isclose(state.ratio, ratio))
-        paths = [
-            min(
-                (
-                    (cost + (shift_changes(path[-1], option) if path else 0), (*path, option))
-                    for cost, path in paths
-                ),
-                key=lambda each: each[0],
-            )
-            for option in dict.fromkeys((gear, *others))
-        ]
+        alike = [state.engaged for state in states if isclose(state.ratio, ratio)]
+        padded = [] if gearbox.pairs else [each for state in alike for each in solver.paddings(state)]
+        longer = []
+        for engaged in dict.fromkeys((gear.engaged, *alike, *padded)):
+            option = Gear(gear.name, tuple(sorted(engaged, key=order.index)))
+            costs = [
+                cost + sum(100 * shift_changes(last, option) for last in path[-1:]) for cost, path in paths
+            ]
+            longer.append((min(costs) + (engaged in padded), (*paths[costs.index(min(costs))][1], option)))
+        paths = longer
     return replace(gearbox, gears=(*min(paths, key=lambda each: each[0])[1], *gearbox.reverse_gears))
 
 
