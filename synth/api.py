@@ -127,7 +127,7 @@ def _series(target: File | Iterable[float]) -> Series:
     if isinstance(target, str | PathLike):
         return read_series(fspath(target))
     ratios: list[object] = list(target)
-    numbers = [float(each) for each in ratios if isinstance(each, Real)]
+    numbers = [float(each) for each in ratios if isinstance(each, Real) and not isinstance(each, bool)]
     if not numbers or len(numbers) < len(ratios):
         raise InputError(f"target: {ratios!r:.60} should be a list of ratios.")
     return read_series(" ".join(map(repr, numbers)))

@@ -7,6 +7,7 @@ import pytest
 from evaluators.assembly import assembly_checks
 from geartrain.catalogue import catalogue_names, find_gearbox
 from geartrain.gearbox_file import format_gearbox, read_gearbox
+from geartrain.model import Brake, Clutch, Gearbox, Mesh, Pair
 from geartrain.solver import gear_ratios
 
 ALLISON = "3.510 1.911 1.433 1.000 0.735 0.637 -4.791"
@@ -91,3 +92,48 @@ def test_too_few_states_is_no_fit(gearsynth, tmp_path):
     outcome = gearsynth("fit", path, "--target", "9 8 7 6 5 4 3 2 1", "--json")
     assert outcome.status == 1
     assert json.loads(outcome.out)["error"] is None
+
+
+@pytest.mark.parametrize(("shafts", "teeth"), [(("in", "p"), (30, 20)), (("p", "in"), (20, 30))])
+def test_a_set_written_as_meshes_keeps_its_sun_and_ring_coaxial(gearsynth, tmp_path, shafts, teeth):
+    parts = (
+        Mesh("sun", shafts, "out", -teeth[1] / teeth[0], teeth),
+        Mesh("ring", ("p", "r"), "out", 3.5, (20, 70)),
+        Brake("B", "r"),
+    )
+    path = saved(tmp_path, Gearbox("", "in", "out", parts))
+    found = json.loads(gearsynth("fit", path, "--target", "5.0", "--json").out)
+    # A ratio of 5 is k = 4: a sun of 2, planets of 3 and a ring of 8.
+    on_sun = -3 / 2 if shafts[0] == "in" else -2 / 3
+    assert found["parameters"] == pytest.approx({"sun": on_sun, "ring": 8 / 3}, rel=1e-5)
+    assert found["undetermined"] == []
+
+
+def test_twin_countershafts_are_named_as_what_stops_a_fit(gearsynth, tmp_path):
+    pairs = [
+        Pair(f"{shaft}{n}", ends, -2.0)
+        for shaft in "ab"
+        for n, ends in enumerate([("in", shaft), (shaft, "g")])
+    ]
+    path = saved(tmp_path, Gearbox("", "in", "out", (*pairs, Clutch("C", ("g", "out")))))
+    outcome = gearsynth("fit", path, "--target", "3.5")
+    assert outcome.status == 2
+    assert '"a0", "a1", "b0", "b1" repeat' in outcome.err
+
+
+def test_a_bound_that_is_given_holds_whatever_the_file_has(gearsynth):
+    found = json.loads(gearsynth("fit", "allison_wt", "--target", ALLISON, "--k", 1.9, 2.3, "--json").out)
+    assert all(1.9 <= k <= 2.3 for k in found["parameters"].values())
+    assert {"D1", "D3"} <= set(found["at_bound"])
+
+
+@pytest.mark.parametrize(
+    ("reverse", "names"), [("-4.33", ["R1"]), ("-3.33", ["R2"]), ("-4.33 -3.33", ["R1", "R2"])]
+)
+def test_the_reverse_gears_that_fit_best_serve_the_target(gearsynth, tmp_path, reverse, names):
+    gearbox = find_gearbox("gm_2002")
+    path = saved(tmp_path, replace(gearbox, gears=gearbox.forward_gears + gearbox.reverse_gears[::-1]))
+    target = f"5.486 4.219 2.267 1.743 1.429 1.3 1 0.935 {reverse}"
+    found = json.loads(gearsynth("fit", path, "--target", target, "--json").out)
+    assert [gear["name"] for gear in found["gears"][8:]] == names
+    assert found["error"] < 0.0002
