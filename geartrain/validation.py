@@ -36,15 +36,23 @@ class Table(BaseModel):
 T = TypeVar("T", bound=Table)
 
 
-def validate(model: type[T], data: object, within: Sequence[str] = ()) -> T:
-    """Check `data`, which stands at the keys `within` of its file. Raises `InputError`."""
+def validate(
+    model: type[T], data: object, within: Sequence[str] = (), homes: Mapping[str, str] | None = None
+) -> T:
+    """Check `data`, which stands at the keys `within` of its file. Raises `InputError`.
+
+    `homes` gives the tables in which a key belongs, for one that has strayed into another.
+    """
     try:
         return model.model_validate(data)
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and the misspelling is the cause.
         problem = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
         place = _place(within, problem["loc"], data)
-        sentence = _sentence(model, problem)
+        if problem["type"] == "extra_forbidden":
+            sentence = f"unknown key. {_advice(model, problem['loc'], within, homes or {})}"
+        else:
+            sentence = _sentence(problem)
         raise InputError(f"{place}: {sentence}" if place else sentence) from None
 
 
@@ -68,11 +76,18 @@ def _place(within: Sequence[str], location: Sequence[int | str], data: Any) -> s
     return " ".join(words)
 
 
-def _sentence(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
+def _advice(
+    model: type[BaseModel], location: Sequence[int | str], within: Sequence[str], homes: Mapping[str, str]
+) -> str:
+    path, key = location[:-1], str(location[-1])
+    if key in homes:
+        return f"It belongs under {homes[key]}."
+    # A file's `format` is checked and taken out before its tables are.
+    return suggestion(key, [*(() if path or within else ["format"]), *_table_at(model, path).model_fields])
+
+
+def _sentence(problem: Mapping[str, Any]) -> str:
     kind, value = problem["type"], problem["input"]
-    if kind == "extra_forbidden":
-        *path, key = problem["loc"]
-        return f"unknown key. {suggestion(str(key), _table_at(model, path).model_fields)}"
     if kind == "missing":
         return "is missing." if isinstance(value, Mapping) else f"{shown(value)} has too few items."
     if kind == "value_error":

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from enumerators.family import Bounds, Family, family_named, family_names
+from enumerators.family import Bounds, Family, Space, family_named, family_names
 from evaluators.fidelity import Criterion, Series
 from evaluators.limits import Limits
 from evaluators.losses import Losses
@@ -58,6 +58,22 @@ class _File(Table):
     teeth: TeethOptions = Field(default_factory=TeethOptions)
     search: Search = Field(default_factory=Search)
     experiment: dict[str, Any] | None = None
+
+
+_TABLES: dict[str, type[Table]] = {
+    "target": Target,
+    "space": Space,
+    "limits": Limits,
+    "losses": Losses,
+    "teeth": TeethOptions,
+    "search": Search,
+    "bounds": Bounds,
+}
+_HOMES = {
+    key: " or ".join(f"[{name}]" for name, table in _TABLES.items() if key in table.model_fields)
+    for each in _TABLES.values()
+    for key in each.model_fields
+}
 
 
 class _Ceiling(Table):
@@ -134,7 +150,7 @@ def parse_spec(
     table: Mapping[str, Any], folder: Path = Path(), extensions: Extensions = NO_EXTENSIONS
 ) -> Spec:
     """A target file's path is taken from `folder`."""
-    file = validate(_File, table)
+    file = validate(_File, table, homes=_HOMES)
     series = file.target.series(folder)
     family = _family(file, series, extensions)
     limits, ceilings = _limits(file, family)
@@ -159,7 +175,7 @@ def _family(file: _File, series: Series, extensions: Extensions) -> Family[Any]:
                 f"{'is missing' if name is None else 'should be text'}. {suggestion('', family_names())}"
             )
         kind = family_named(name)
-    space = validate(kind.space_table, file.space, ["space"])
+    space = validate(kind.space_table, file.space, ["space"], _HOMES)
     for own in extensions.rules.keys() & {*kind.rule_book.rules, *kind.rule_book.presets}:
         raise InputError(f'the {name} family already has a rule "{own}". Give your own another name.')
     for own in extensions.metrics.keys() & kind.own_metrics.keys():
@@ -178,7 +194,7 @@ def _limits(file: _File, family: Family[Any]) -> tuple[Limits, dict[str, float]]
                 ceilings[name] = validate(_Ceiling, {"value": given.pop(key)}).value
             except InputError as error:
                 raise InputError(str(error).replace("value", f"[limits] {key}", 1)) from None
-    limits = validate(Limits, given, ["limits"])
+    limits = validate(Limits, given, ["limits"], _HOMES)
     if limits.max_backflow is not None and not family.has_selectable_pairs:
         raise InputError(
             f"[limits] max_backflow: the {family.space.family} family has no selectable pairs for power to "

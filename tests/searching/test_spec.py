@@ -26,6 +26,9 @@ SOUND = '[target]\nforward = [3, 2, 1]\n[space]\nfamily = "three-flow"\nstructur
         (SOUND.replace("3, 2, 1", "3, 0, 1"), ["[target] forward", "gear 2"]),
         (SOUND.replace("3, 2, 1", "3, 1, 2"), ["[target] forward", "gear 3 (2)"]),
         (SOUND.replace("three-flow", "threeflow"), ["[space] family", '"three-flow"']),
+        ("formt = 1\n" + SOUND, ["formt", 'Did you mean "format"']),
+        (SOUND + "max_backflow = 0", ["[space] max_backflow", "belongs under [limits]"]),
+        (SOUND + "[limits]\nteeth = true", ["belongs under [search] or [bounds]"]),
         ("format = 2\n" + SOUND, ["format", "newer"]),
     ],
 )
