@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evaluators.assembly import trains
 from evaluators.evaluation import Evaluation
 from evaluators.fidelity import Series, deviations, error
 from evaluators.loading import SPOKE_PEAKS, Loading, compactness, part_count
 from evaluators.shifts import shift_changes, spread, step_scatter, steps
+from geartrain.model import Gearbox
 
 
 class Metric(NamedTuple):
@@ -71,7 +73,7 @@ def measure(evaluation: Evaluation, series: Series | None = None) -> dict[str, f
         "parts": part_count(gearbox),
         "controls": len(gearbox.controls),
         "inner_clutches": sum(gearbox.input not in clutch.shafts for clutch in gearbox.clutches),
-        "members": len({member for each in gearbox.planetaries for member in enumerate(each.shafts)}),
+        "members": _members(gearbox),
         "idlers": sum(pair.has_idler for pair in gearbox.pairs),
         "shift_changes": max((shift_changes(*two) for two in pairwise(gearbox.forward_gears)), default=0),
         "spread": spread(evaluation),
@@ -79,6 +81,15 @@ def measure(evaluation: Evaluation, series: Series | None = None) -> dict[str, f
         "step_scatter": step_scatter(evaluation),
         "states": len(evaluation.solver.states()),
     }
+
+
+def _members(gearbox: Gearbox) -> int:
+    roles = ("sun", "ring", "carrier")
+    members = {member for each in gearbox.planetaries for member in zip(roles, each.shafts, strict=True)}
+    for train in trains(gearbox):
+        members.add(("carrier", train.carrier))
+        members.update((roles[each.mesh.internal], each.central) for each in train.contacts(train.meshes))
+    return len(members)
 
 
 def _least(values: Iterable[float]) -> float | None:

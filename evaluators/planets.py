@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from math import inf
+from math import inf, isclose
 from typing import NamedTuple
 
 from evaluators.assembly import trains
@@ -32,7 +32,7 @@ def _signed_factor(planetary: Planetary) -> float:
     if planetary.sun_teeth and planetary.planet_teeth:
         on_sun, on_ring = planetary.planet_teeth[0], planetary.planet_teeth[-1]
         return planetary.sun_teeth / (-on_sun if on_sun <= on_ring else on_ring)
-    if planetary.k == 1:
+    if isclose(planetary.k, 1):
         return inf
     # Two equal pinions each span from the whole gap between sun and ring (2) to half of it (4).
     return -(3 if planetary.double_pinion else 2) / (planetary.k - 1)

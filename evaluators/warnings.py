@@ -58,6 +58,8 @@ def _order(evaluation: Evaluation) -> Iterator[str]:
                 f'Gear "{upper.name}" ({upper.ratio:.3f}) is lower than gear "{lower.name}" '
                 f"({lower.ratio:.3f}) before it. Steps, shifts and loading follow the file's order."
             )
+        elif abs(upper.ratio / lower.ratio - 1) < ZERO:
+            yield f'Gear "{upper.name}" repeats the ratio of gear "{lower.name}", yet counts in K_PE.'
 
 
 def _self_locking(evaluation: Evaluation) -> Iterator[str]:

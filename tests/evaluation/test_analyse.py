@@ -142,3 +142,13 @@ def test_analyse_imports_no_heavy_library():
     modules = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "numpy" in modules
     assert modules.isdisjoint({"scipy", "numba", "ortools", "matplotlib"})
+
+
+def test_a_k_that_is_one_but_for_rounding_gives_no_planet_speed(analysed, file_of):
+    assert analysed(file_of(ONE_SET + "k = 1.0000000000000002"))["loading"]["planet_speed"] is None
+
+
+def test_states_of_one_ratio_are_warned_of_since_each_counts_as_a_gear(analysed, file_of):
+    twins = "".join(f'[[brake]]\nname = "{name}"\nshaft = "r"\n' for name in "AB")
+    found = analysed(file_of(ONE_SET.replace("housing", "r") + "k = 2\n" + twins))
+    assert found["warnings"] == ['Gear "2" repeats the ratio of gear "1", yet counts in K_PE.']
