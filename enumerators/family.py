@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from enumerators import families
 from enumerators.rules import Rule, RuleBook
 from enumerators.scheme import Skeleton
-from enumerators.tooth_conditions import ToothCondition
+from enumerators.tooth_conditions import Condition, ToothCondition
 from evaluators.fidelity import Series
 from geartrain.errors import InputError, suggestion
 from geartrain.model import Gearbox
@@ -127,7 +127,7 @@ class Family(ABC, Generic[S]):
         """Linear guides that keep `own_metrics` under their ceilings, at this gearbox's teeth if any."""
         return ()
 
-    def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+    def tooth_conditions(self, gearbox: Gearbox) -> tuple[Condition, ...]:
         """What the family and its rules ask of the teeth of one of its fitted gearboxes."""
         return ()
 

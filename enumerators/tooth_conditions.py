@@ -30,6 +30,10 @@ class ToothCondition:
     high: int | None = None
     multiple_of: int = 1
 
+    @property
+    def parts(self) -> set[str]:
+        return {wheel.part for wheel in self.terms}
+
     def holds(self, teeth: Mapping[Wheel, int]) -> bool:
         total = sum(factor * teeth[wheel] for wheel, factor in self.terms.items())
         return (
@@ -37,6 +41,30 @@ class ToothCondition:
             and (self.high is None or total <= self.high)
             and total % self.multiple_of == 0
         )
+
+
+@dataclass(frozen=True)
+class StepCondition:
+    """low ≤ the size of one pair's ratio over that of another ≤ high."""
+
+    name: str
+    above: str
+    below: str
+    low: float
+    high: float
+
+    @property
+    def parts(self) -> set[str]:
+        return {self.above, self.below}
+
+    def holds(self, teeth: Mapping[Wheel, int]) -> bool:
+        above, below = (
+            teeth[Wheel(part, "second")] / teeth[Wheel(part, "first")] for part in (self.above, self.below)
+        )
+        return self.low <= above / below <= self.high
+
+
+Condition = ToothCondition | StepCondition
 
 
 def same_teeth(name: str, one: Wheel, other: Wheel, within: int = 0) -> ToothCondition:

@@ -6,49 +6,52 @@ are linearised in the teeth, and each choice that still comes out too large adds
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from math import inf
-from typing import Any
+from typing import Any, Protocol
 
 from enumerators.family import Family
-from enumerators.tooth_conditions import ToothCondition
+from enumerators.tooth_conditions import Condition
 from geartrain.model import Gearbox
-from synth.teeth import TeethResult
+from synth.teeth import Screen, TeethResult
 
-_ROUNDS = 6
 _OVERSHOOT = 0.002
-"""Each round aims this much further inside the limit, so that the rounds do not creep up on it."""
+"""Each cut aims this much further inside the limit, so that the cuts do not creep up on it."""
+
+
+class Chooser(Protocol):
+    """`choose_teeth`, for one fitted gearbox."""
+
+    def __call__(self, *, conditions: tuple[Condition, ...], screen: Screen | None = None) -> TeethResult: ...
 
 
 def teeth_within(
-    family: Family[Any],
-    gearbox: Gearbox,
-    ceilings: Mapping[str, float],
-    choose: Callable[[tuple[ToothCondition, ...]], TeethResult],
+    family: Family[Any], gearbox: Gearbox, ceilings: Mapping[str, float], choose: Chooser
 ) -> TeethResult:
-    """`choose`, for a fitted gearbox, under its family's conditions and with no size over its ceiling."""
+    """`choose` under the family's conditions, and with no size over its ceiling."""
     own = family.tooth_conditions(gearbox)
     if not ceilings:
-        return choose(own)
-    cuts = family.size_cuts(gearbox, ceilings)
+        return choose(conditions=own)
     misses: list[tuple[float, str, Gearbox]] = []
-    for number in range(1, _ROUNDS + 1):
-        result = choose(own + cuts)
-        if result.gearbox is None and cuts and number == 1:
-            # Without the cuts, to learn whether the sizes are to blame, and to have a nearest miss.
-            result, cuts = choose(own), ()
-        if result.gearbox is None:
-            break
-        sizes = family.measure(result.gearbox)
+
+    def screen(toothed: Gearbox) -> tuple[Condition, ...] | None:
+        sizes = family.measure(toothed)
         share, name = max(((sizes[name] or inf) / ceiling, name) for name, ceiling in ceilings.items())
         if share <= 1:
+            return None
+        misses.append((share, name, toothed))
+        inside = (1 - _OVERSHOOT) ** len(misses)
+        return family.size_cuts(toothed, {name: ceiling * inside for name, ceiling in ceilings.items()})
+
+    result = choose(conditions=own + family.size_cuts(gearbox, ceilings), screen=screen)
+    if result.gearbox or result.nearest:
+        return result
+    if not misses:
+        # Without the cuts, to learn whether the sizes are to blame, and to have a nearest miss.
+        result = choose(conditions=own)
+        if result.gearbox is None or screen(result.gearbox) is None:
             return result
-        misses.append((share, name, result.gearbox))
-        aims = {name: ceiling * (1 - _OVERSHOOT * number) for name, ceiling in ceilings.items()}
-        if not (further := family.size_cuts(result.gearbox, aims)):
-            break
-        cuts += further
-    return _too_large(*min(misses, key=lambda miss: miss[0]), ceilings) if misses else result
+    return _too_large(*min(misses, key=lambda miss: miss[0]), ceilings)
 
 
 def _too_large(share: float, name: str, nearest: Gearbox, ceilings: Mapping[str, float]) -> TeethResult:

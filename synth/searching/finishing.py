@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 from math import ceil
-from typing import Any, Protocol, TypeVar
+from typing import Protocol, TypeVar
 
 from enumerators.scheme import Scheme
 from evaluators.evaluation import Evaluation, evaluate
@@ -125,20 +125,24 @@ def _rank_score(spec: Spec, evaluation: Evaluation) -> float:
 def cut_teeth(spec: Spec, finalist: Finalist) -> list[Finalist]:
     """The design with teeth, or with the reason why it has none."""
     gearbox, brief = replace(parse_gearbox(finalist.text), module=spec.teeth.module), spec.brief
-    choose: Any = partial(
+    sized = spec.ranking.weights.keys() & spec.family.own_metrics.keys()
+
+    def standing(toothed: Gearbox) -> float:
+        return spec.ranking.score(figures(spec, evaluate(toothed, brief.losses)))
+
+    choose = partial(
         choose_teeth,
         gearbox,
         spec.series,
         bounds=spec.family.bounds,
         options=spec.teeth,
         criterion=brief.criterion,
+        size=standing if sized else None,
         limits=brief.limits,
         losses=brief.losses,
         seed=spec.search.seed,
     )
-    result = teeth_within(
-        spec.family, gearbox, spec.ceilings, lambda conditions: choose(conditions=conditions)
-    )
+    result = teeth_within(spec.family, gearbox, spec.ceilings, choose)
     judged = (
         _judged(spec, toothed, finalist.scheme) if (toothed := result.gearbox or result.nearest) else finalist
     )

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal
 
 from enumerators.family import Bounds
-from enumerators.tooth_conditions import ToothCondition
+from enumerators.tooth_conditions import Condition
 from evaluators.assembly import with_planes
 from evaluators.fidelity import Criterion, Series
 from evaluators.limits import Breach, Limits
 from evaluators.losses import DEFAULT_LOSSES, Losses
 from geartrain.errors import InputError
 from geartrain.model import Gearbox
-from synth.teeth.options import TeethOptions
+from synth.teeth.options import Screen, TeethOptions
 from synth.teeth.tangent import Aim
 from synth.teeth.workshop import Workshop
 
@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     from synth.teeth.descent import Descent
 
 _BOUNDS, _OPTIONS = Bounds.model_construct(), TeethOptions.model_construct()
+
+_MOST_ADDED = 0.004
+"""To the fit's misfit, for the sake of size, where no `max_error` says how much."""
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,16 @@ def choose_teeth(
     bounds: Bounds = _BOUNDS,
     options: TeethOptions = _OPTIONS,
     criterion: Criterion = "error",
-    conditions: Sequence[ToothCondition] = (),
+    conditions: Sequence[Condition] = (),
+    screen: Screen | None = None,
+    size: Callable[[Gearbox], float] | None = None,
     limits: Limits | None = None,
     losses: Losses = DEFAULT_LOSSES,
     seed: int = 1,
 ) -> TeethResult:
     """The teeth with the least misfit to the series, for a gearbox with fitted ratios and its gears listed.
 
+    Given a measure of `size`, or the option `smallest`, they are the smallest that the error allows.
     The same arguments always give the same teeth.
     """
     from synth.teeth.descent import Descent
@@ -64,16 +70,21 @@ def choose_teeth(
     # The error limit waits for the end: on the way there, teeth that break it are still steps forward.
     lenient = replace(aim, limits=limits and limits.model_copy(update={"max_error": None}))
     descent = Descent(
-        with_planes(gearbox), Workshop(bounds, options), binding(conditions, gearbox), lenient, seed
+        with_planes(gearbox), Workshop(bounds, options), binding(conditions, gearbox), lenient, seed, screen
     )
     best = descent.least_misfit(fit.misfit)
     if best is None:
         return _failure(descent, aim, fit.misfit)
-    result = _verdict(best.gearbox, aim)
-    if result.gearbox and options.smallest and limits and limits.max_error is not None:
+    if (result := _verdict(best.gearbox, aim)).gearbox is None:
+        return result
+    if not (options.smallest or size):
+        small = descent.towards(aim).nearly_as_close(best)
+    elif limits and limits.max_error is not None:
         plain = replace(aim, series=replace(series, weights=()), criterion="error")
-        return _verdict(descent.towards(plain).smallest(best, limits.max_error).gearbox, aim)
-    return result
+        small = descent.towards(plain).smallest(best, limits.max_error, size)
+    else:
+        small = descent.towards(aim).smallest(best, max(best.misfit, fit.misfit + _MOST_ADDED), size)
+    return TeethResult("found", small.gearbox)
 
 
 def _verdict(gearbox: Gearbox, aim: Aim) -> TeethResult:

@@ -8,14 +8,17 @@ from dataclasses import dataclass, field, replace
 from math import inf, log
 from typing import NamedTuple
 
-from enumerators.tooth_conditions import ToothCondition
+from enumerators.tooth_conditions import Condition, ratio_between
 from evaluators.assembly import assembly_checks, spans
 from evaluators.limits import Breach
 from geartrain.model import Gearbox
 from geartrain.solver import ZERO
 from synth.teeth.model import LOG_SCALE, wheels
+from synth.teeth.options import Screen
 from synth.teeth.proposals import Proposal, Question, Teeth, cut
+from synth.teeth.tables import window
 from synth.teeth.tangent import Aim, Tangent
+from synth.teeth.valley import along_valley, is_underdetermined
 from synth.teeth.workshop import Workshop
 
 _REACHES = (0.0003, 0.0007, 0.0017, 0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
@@ -24,11 +27,18 @@ _REACHES = (0.0003, 0.0007, 0.0017, 0.004, 0.009, 0.025, 0.07, 0.2, 0.6, 5.0)
 _TRUSTED = _REACHES.index(0.2)
 """The widest of them in which a tangent can still lead to better teeth than the best so far."""
 
+_VALLEY_ROWS = 500
+_SPACING = 1.4
+_MOST_ANCHORS = 49
+"""Windows along a valley of equal fits: reach × (tooth sum)², their spacing in reaches, and their number."""
+
 _FIRST_ROWS = 60
 """A pair has about reach × (most teeth)² rows. The search starts where they are at least so many."""
 
+_SHORT_RUN = 0.05
 _ONE_RUN = 0.25
 _USUAL_WORK = 0.7
+_VALLEY_WORK = 1.3
 _MOST_WORK = 2.0
 """In CP-SAT's deterministic seconds, each about a second and a half of a core."""
 
@@ -39,6 +49,11 @@ _TOO_FAR = 0.003
 _TANGENT_ERROR = 0.01
 """The share of a misfit by which a tangent may be wrong."""
 
+_NEGLIGIBLE = 1e-4
+_SHARES = (0.35, 0.5, 0.7, 0.9)
+"""So little misfit is given up for teeth of at most one of these shares of the size."""
+
+_GAIN = 0.03
 _EDGE = 0.7
 _PATIENCE = 3
 _SAME_RATIO = 1e-8
@@ -53,29 +68,34 @@ class Trial(NamedTuple):
     breaches: tuple[Breach, ...]
 
 
+Ask = Callable[[Tangent, float, Trial | None], Question]
+
+
 @dataclass
 class Descent:
     """The search for one gearbox's teeth."""
 
     fitted: Gearbox
     workshop: Workshop
-    conditions: Sequence[ToothCondition]
+    conditions: Sequence[Condition]
     aim: Aim
     seed: int
+    screen: Screen | None = None
     nearest: Trial | None = None
     """Of the trials that break a limit, the one that breaks it least."""
     _work: float = 0.0
     _seen: set[Teeth] = field(default_factory=set)
+    _longest: dict[int, int | None] = field(default_factory=dict)
+    """By the number of conditions, which the screen adds to."""
 
     def least_misfit(self, of_fit: float) -> Trial | None:
-        # Conditions can leave so few teeth that the tangent's own error decides between the best of them.
-        thorough = bool(self.conditions or self.fitted.meshes)
+        # A train leaves so few teeth that the tangent's own error decides between the best of them.
+        thorough = bool(self.fitted.meshes)
 
         def ask(tangent: Tangent, reach: float, best: Trial | None) -> Question:
-            question = self._question(tangent, reach, self.workshop)
-            ceiling = best and best.misfit + thorough * _doubt(best.misfit, of_fit)
-            worst_gear = self.aim.criterion == "worst-gear"
-            (question.least_worst if worst_gear else question.least_norm)(tangent.residuals, ceiling)
+            question = self._question(tangent, reach, self._longest_span())
+            ceiling = best and best.misfit + (_doubt if thorough else _least_gain)(best.misfit, of_fit)
+            self._least(question, tangent, ceiling)
             return question
 
         def allowed(best: Trial | None) -> float:
@@ -83,33 +103,96 @@ class Descent:
             exact = best is not None and best.misfit < ZERO
             if exact or (added < _CLOSE / self.workshop.options.effort and not thorough):
                 return 0.0
-            return _MOST_WORK if added > _TOO_FAR or self.fitted.meshes else _USUAL_WORK
+            return _MOST_WORK if added > _TOO_FAR or thorough else _USUAL_WORK
 
-        best = self._descend(None, ask, lambda trial: trial.misfit, allowed)
+        best = None
+        # The meshes of a train seem freer than they are, since coaxiality ties them together.
+        if not thorough and is_underdetermined(self.aim.tangent(self.fitted)):
+            best = self._along_valley(ask, allowed)
+        best = self._descend(best, ask, _misfit, allowed)
         return best and self._reduced(best)
 
-    def smallest(self, start: Trial, max_error: float) -> Trial:
-        """The aim's misfit must be the plain error."""
+    def smallest(self, start: Trial, most: float, size: Callable[[Gearbox], float] | None) -> Trial:
+        """With a misfit of at most `most`. A measure of size chooses among ever fewer teeth."""
 
         def ask(tangent: Tangent, reach: float, best: Trial | None) -> Question:
-            largest = max((span.length[1] for span in spans(tangent.gearbox) if span.length), default=None)
-            question = self._question(tangent, reach, replace(self.workshop, largest_sum=largest))
-            question.bound_norm(tangent.residuals, max_error * (1 - _TANGENT_ERROR))
+            question = self._question(tangent, reach, _longest_sum(tangent.gearbox))
+            bound = question.bound_worst if self.aim.criterion == "worst-gear" else question.bound_norm
+            bound(tangent.residuals, most * (1 - _TANGENT_ERROR))
             question.smallest((best or start).size)
             return question
 
-        return self._descend(start, ask, lambda trial: trial.size, lambda _: _MOST_WORK) or start
+        met = [start]
 
-    def _question(self, tangent: Tangent, reach: float, workshop: Workshop) -> Question:
+        def score(trial: Trial) -> float:
+            if trial.misfit > most and trial is not start:
+                return inf
+            met.append(trial)
+            return trial.size
+
+        fewest = self._descend(start, ask, score, lambda _: _MOST_WORK) or start
+        return min(dict.fromkeys([fewest, *met]), key=lambda each: size(each.gearbox)) if size else fewest
+
+    def nearly_as_close(self, best: Trial) -> Trial:
+        """Much smaller teeth, if some cost next to nothing. A train and an exact result keep their own."""
+        if self.fitted.meshes or best.misfit < ZERO:
+            return best
+        most, tangent = best.misfit + _NEGLIGIBLE, self.aim.tangent(best.gearbox)
+        longest, reach = _longest_sum(best.gearbox), 0.009 if self.fitted.pairs else 0.025
+        for share in _SHARES:
+            question = self._question(tangent, reach, longest and round(share * longest))
+            question.bound_size(round(share * best.size))
+            self._least(question, tangent, most)
+            outcome = question.solve(self.seed, self.workshop.options.effort * _SHORT_RUN)
+            for trial in self._judged(outcome.proposals):
+                if not trial.breaches and trial.misfit <= most:
+                    return self._reduced(trial)
+        return best
+
+    def _least(self, question: Question, tangent: Tangent, ceiling: float | None) -> None:
+        worst_gear = self.aim.criterion == "worst-gear"
+        (question.least_worst if worst_gear else question.least_norm)(tangent.residuals, ceiling)
+
+    def _along_valley(self, ask: Ask, allowed: Callable[[Trial | None], float]) -> Trial | None:
+        """Where many ratios fit equally, the teeth choose among them. Narrow windows side by side are
+        searched far sooner than one wide one."""
+        effort, best = self.workshop.options.effort, None
+        longest = self._longest_span() or 2 * self.workshop.bounds.teeth[1]
+        reach = min(max(_VALLEY_ROWS / longest**2, 0.002), 0.025)
+        for anchor in along_valley(self.aim.tangent(self.fitted), _SPACING * reach, _MOST_ANCHORS):
+            if self._work >= effort * min(allowed(best), _VALLEY_WORK):
+                break
+            if self.aim.judge(anchor):
+                question = ask(self.aim.tangent(anchor), reach, best)
+                outcome = question.solve(self.seed, effort * _ONE_RUN)
+                self._work += outcome.work
+                lawful = [trial for trial in self._judged(outcome.proposals) if not trial.breaches]
+                best = min(filter(None, [best, *lawful]), key=_misfit, default=None)
+        return best
+
+    def _question(self, tangent: Tangent, reach: float, largest_sum: int | None) -> Question:
+        workshop = replace(self.workshop, largest_sum=largest_sum)
         question = Question(tangent.gearbox, workshop, self.conditions, reach)
         question.keep_margins(tangent.margins)
         question.exclude(self._seen)
         return question
 
+    def _longest_span(self) -> int | None:
+        """Under a limit on size most teeth are out of the question, and tables without them reach further."""
+        if self.screen and len(self.conditions) not in self._longest:
+            near = [
+                each
+                for pair in self.fitted.pairs
+                for each in ratio_between("", pair.name, *window(pair, self.workshop, _REACHES[_TRUSTED]))
+            ]
+            question = Question(self.fitted, self.workshop, [*self.conditions, *near], None)
+            self._longest[len(self.conditions)] = question.longest_span()
+        return self._longest.get(len(self.conditions))
+
     def _descend(
         self,
         best: Trial | None,
-        ask: Callable[[Tangent, float, Trial | None], Question],
+        ask: Ask,
         score: Callable[[Trial], float],
         allowed: Callable[[Trial | None], float],
     ) -> Trial | None:
@@ -122,6 +205,7 @@ class Descent:
             outcome = question.solve(self.seed + len(self._seen) + misses, effort * _ONE_RUN * (1 + stalls))
             stalls += not outcome.complete and not outcome.proposals
             self._work += outcome.work
+            known = len(self.conditions)
             trials = list(self._judged(outcome.proposals))
             lawful = min((trial for trial in trials if not trial.breaches), key=score, default=None)
             if lawful and (best is None or score(lawful) < score(best)):
@@ -135,8 +219,8 @@ class Descent:
                 best, misses, tangent = lawful, 0, self.aim.tangent(lawful.gearbox)
                 continue
             if trials and best is None:
-                tangent = self.aim.tangent(trials[-1].gearbox)
-            misses += 1
+                tangent = self.aim.tangent(trials[0].gearbox)
+            misses += len(self.conditions) == known
             # A run that ends empty-handed for want of time is repeated with more: a wider one is no easier.
             if (outcome.complete and not outcome.proposals) or misses >= _PATIENCE:
                 level, misses = level + 1, 0
@@ -151,15 +235,24 @@ class Descent:
         return min(same, key=lambda trial: trial.size, default=best)
 
     def _judged(self, proposals: Sequence[Proposal]) -> Iterator[Trial]:
-        """The last few proposals, checked again by code that shares nothing with the model."""
-        for teeth, size in proposals[-8:]:
+        """The last few proposals, best first, checked again by code that shares nothing with the model."""
+        for teeth, size in proposals[:-9:-1]:
             self._seen.add(teeth)
             gearbox = cut(self.fitted, teeth, self.workshop)
-            if self._assembles(gearbox, teeth) and (verdict := self.aim.judge(gearbox)):
+            if (
+                self._assembles(gearbox, teeth)
+                and self._passes(gearbox)
+                and (verdict := self.aim.judge(gearbox))
+            ):
                 trial = Trial(gearbox, verdict.misfit, size, verdict.breaches)
                 if trial.breaches:
                     self.nearest = min(trial, self.nearest or trial, key=_excess)
                 yield trial
+
+    def _passes(self, gearbox: Gearbox) -> bool:
+        cuts = self.screen(gearbox) if self.screen else None
+        self.conditions = (*self.conditions, *(cuts or ()))
+        return cuts is None
 
     def _assembles(self, gearbox: Gearbox, teeth: Teeth) -> bool:
         counts = dict(
@@ -184,9 +277,22 @@ def _doubt(best: float, of_fit: float) -> float:
     return min(_TANGENT_ERROR * best, 2 * abs(best - of_fit) + 3 / LOG_SCALE)
 
 
+def _least_gain(best: float, of_fit: float) -> float:
+    """Negative. Without it the work goes on teeth with the same ratios as the best, or all but."""
+    return -_GAIN * max(best - of_fit, 0.0)
+
+
 def _step(start: Gearbox, end: Gearbox) -> float:
     parts = zip(start.gear_parts, end.gear_parts, strict=True)
     return max((abs(log(new.equation.ratio / old.equation.ratio)) for old, new in parts), default=0.0)
+
+
+def _longest_sum(gearbox: Gearbox) -> int | None:
+    return max((span.length[1] for span in spans(gearbox) if span.length), default=None)
+
+
+def _misfit(trial: Trial) -> float:
+    return trial.misfit
 
 
 def _excess(trial: Trial) -> float:

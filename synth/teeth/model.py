@@ -12,7 +12,7 @@ from math import cos, isqrt, log, pi, sin
 
 from ortools.sat.python.cp_model import BoundedLinearExpression, CpModel, Domain, IntVar, LinearExpr
 
-from enumerators.tooth_conditions import ToothCondition, Wheel, ratio_between
+from enumerators.tooth_conditions import Condition, StepCondition, ToothCondition, Wheel, ratio_between
 from evaluators.assembly import Span, Train, spans, trains
 from evaluators.assembly.axes import loops
 from evaluators.assembly.geometry import RING_SURPLUS, TIP_GAP
@@ -61,7 +61,7 @@ class ToothModel:
     """
 
     def __init__(
-        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], reach: float | None
+        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[Condition], reach: float | None
     ) -> None:
         self.model = CpModel()
         self.workshop = workshop
@@ -70,7 +70,7 @@ class ToothModel:
         """For each gear part, the scaled logarithm of its ratio over the gearbox's own."""
         self.centre_distances: list[IntVar] = []
         self._sizes: list[LinearExpr] = []
-        self._conditioned = {wheel.part for condition in conditions for wheel in condition.terms}
+        self._conditioned = {part for condition in conditions for part in condition.parts}
         self.all_tabled = True
         for part in gearbox.gear_parts:
             self._add_part(part, reach)
@@ -78,7 +78,10 @@ class ToothModel:
         for train in trains(gearbox):
             self._add_train(train)
         for condition in conditions:
-            self._add_condition(condition)
+            if isinstance(condition, ToothCondition):
+                self._add_condition(condition)
+            elif reach is not None:
+                self._add_step_condition(condition, gearbox)
 
     @property
     def size(self) -> LinearExpr:
@@ -108,6 +111,15 @@ class ToothModel:
         if condition.multiple_of > 1:
             most = sum(map(abs, condition.terms.values())) * self.workshop.bounds.teeth[1]
             self._require(condition.name, total == condition.multiple_of * self._whole(-most, most))
+
+    def _add_step_condition(self, condition: StepCondition, gearbox: Gearbox) -> None:
+        logs = {
+            part.name: step + _scaled_log(abs(part.equation.ratio))
+            for part, step in zip(gearbox.gear_parts, self.steps, strict=True)
+        }
+        quotient = logs[condition.above] - logs[condition.below]
+        self._require(condition.name, quotient >= _scaled_log(condition.low))
+        self._require(condition.name, quotient <= _scaled_log(condition.high))
 
     def _add_part(self, part: GearPart, reach: float | None) -> None:
         for wheel in wheels(part):
@@ -244,6 +256,6 @@ class ToothModel:
         return product
 
 
-def binding(conditions: Iterable[ToothCondition], gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+def binding(conditions: Iterable[Condition], gearbox: Gearbox) -> tuple[Condition, ...]:
     """The conditions that name only parts of this gearbox."""
-    return tuple(each for each in conditions if all(wheel.part in gearbox.by_name for wheel in each.terms))
+    return tuple(each for each in conditions if each.parts <= gearbox.by_name.keys())

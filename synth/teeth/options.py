@@ -1,14 +1,20 @@
-"""The spec's [teeth]."""
+"""What a caller asks of teeth: the spec's [teeth], and a test of its own."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from enumerators.tooth_conditions import Condition
 from evaluators.limits import Limits
 from geartrain.errors import InputError
+from geartrain.model import Gearbox
 from geartrain.validation import Flag, Positive, Table, Whole
+
+Screen = Callable[[Gearbox], tuple[Condition, ...] | None]
+"""None for teeth that it accepts; for others, conditions that shut out their like."""
 
 
 class TeethOptions(Table):

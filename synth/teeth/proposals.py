@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from enumerators.tooth_conditions import ToothCondition
+from enumerators.tooth_conditions import Condition
 from geartrain.model import Gearbox
 from geartrain.solver import Floats
 from synth.teeth.model import ASSEMBLY_CONDITIONS, LOG_SCALE, ToothModel, wheels
@@ -59,7 +59,7 @@ class Question:
     """The teeth near a gearbox's ratios, to which an aim and its side conditions are added."""
 
     def __init__(
-        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], reach: float | None
+        self, gearbox: Gearbox, workshop: Workshop, conditions: Sequence[Condition], reach: float | None
     ) -> None:
         self._teeth = ToothModel(gearbox, workshop, conditions, reach)
         self._model = self._teeth.model
@@ -89,8 +89,26 @@ class Question:
             self._model.add(size <= worst)
         self._model.minimize(worst)
 
+    def bound_worst(self, residuals: Linear, ceiling: float) -> None:
+        for value, slopes in zip(residuals.values, residuals.slopes, strict=True):
+            self._size(value, slopes, ceiling)
+
+    def longest_span(self) -> int | None:
+        """The greatest tooth sum that the conditions leave to any pair."""
+        if not (distances := self._teeth.centre_distances):
+            return None
+        longest = self._model.new_int_var(0, 10**6, "")
+        self._model.add_max_equality(longest, distances)
+        self._model.maximize(longest)
+        solver = _solver(1, _SETTING_UP)
+        found = solver.solve(self._model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+        return round(solver.best_objective_bound) if found else None
+
+    def bound_size(self, most: int) -> None:
+        self._model.add(self._teeth.size <= most)
+
     def smallest(self, below: int) -> None:
-        self._model.add(self._teeth.size < below)
+        self.bound_size(below - 1)
         self._model.minimize(self._teeth.size)
         self._prefers = cp_model.SELECT_LOWER_HALF
 
@@ -108,11 +126,8 @@ class Question:
         self._model.add_decision_strategy(
             self._residuals[::-1], cp_model.CHOOSE_FIRST, cp_model.SELECT_LOWER_HALF
         )
-        solver = cp_model.CpSolver()
+        solver = _solver(seed, work)
         parameters = solver.parameters
-        parameters.num_workers, parameters.random_seed = 1, seed % 2**31
-        parameters.max_deterministic_time = work
-        parameters.catch_sigint_signal = False
         # Between the rows of a table lies the continuous fit, so a linear relaxation bounds nothing.
         parameters.linearization_level = parameters.cp_model_probing_level = parameters.symmetry_level = 0
         if self._teeth.all_tabled:
@@ -160,6 +175,14 @@ class Question:
         return square
 
 
+def _solver(seed: int, work: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers, solver.parameters.random_seed = 1, seed % 2**31
+    solver.parameters.max_deterministic_time = work
+    solver.parameters.catch_sigint_signal = False
+    return solver
+
+
 class _Collector(cp_model.CpSolverSolutionCallback):
     def __init__(self, variables: Sequence[IntVar], size: LinearExpr) -> None:
         super().__init__()
@@ -171,7 +194,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
 
 def impossible_condition(
-    gearbox: Gearbox, workshop: Workshop, conditions: Sequence[ToothCondition], work: float
+    gearbox: Gearbox, workshop: Workshop, conditions: Sequence[Condition], work: float
 ) -> str | None:
     """The first condition that, with those before it, provably leaves no teeth at any ratios."""
     names = list(dict.fromkeys([*ASSEMBLY_CONDITIONS, *(condition.name for condition in conditions)]))

@@ -46,16 +46,17 @@ def table(part: GearPart, workshop: Workshop, reach: float | None, *, conditione
         return None
     if workshop.hunting and not part.has_idler:
         couples = (each for each in couples if gcd(*each) == 1)
+    fewest, most = workshop.bounds.teeth
+    longest = min(2 * most, workshop.largest_sum or 2 * most)
+    couples = (each for each in couples if sum(each) <= longest)
     if conditioned:
         rows = list(islice(couples, _LONGEST + 1))
         return rows if len(rows) <= _LONGEST else None
-    fewest, most = workshop.bounds.teeth
     if part.has_idler:
         # An idler bridges any gap, so small teeth serve wherever large ones do.
         smallest = (each for each in couples if min(each) - min(each) // gcd(*each) < fewest)
         return sorted(smallest, key=sum)[:_SAMPLE]
     # Every pair is sampled at the same tooth sums, so that pairs on the same axes still meet.
-    longest = min(2 * most, workshop.largest_sum or 2 * most)
     stride = ceil(reach * (longest**2 / 4 - fewest**2) / _SAMPLE)
     stride = max(1, min(stride, (longest - 2 * fewest) // 10))
-    return [each for each in couples if sum(each) <= longest and sum(each) % stride == 0]
+    return [each for each in couples if sum(each) % stride == 0]

@@ -93,9 +93,10 @@ def test_the_papers_recipe_meets_the_ties_of_its_preset_and_no_tie_is_redundant(
         ({}, set()),
         ({"K2x": (36, 39)}, {"one input gear"}),
         ({"G4b": (39, 58)}, {"shared output gear"}),
-        ({"K1x": (38, 53), "K2x": (38, 41)}, {"top-gear-teeth"}),
+        ({"K1x": (38, 53), "K2x": (38, 42)}, {"top-gear-teeth"}),
         ({"G5c": (48, 48), "G6c": (48, 48)}, {"top-gear-ratio", "synchroniser-step"}),
         ({"K2x": (35, 41)}, {"clutch-step"}),
+        ({"K1x": (33, 48), "K2x": (33, 38)}, set()),
     ],
 )
 def test_tooth_conditions_name_what_is_broken(changes, broken):

@@ -1,17 +1,20 @@
 """The family through the whole search."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from enumerators.admission import schemes_of
 from evaluators.preselector import layout_of
-from geartrain.gearbox_file import read_gearbox
+from geartrain.gearbox_file import format_gearbox, parse_gearbox, read_gearbox
 from geartrain.solver import gear_ratios
 from synth.runs import run_search
+from synth.searching.finishing import Finalist, cut_teeth
 from synth.searching.progress import Progress
 from synth.searching.workers import Workers
-from synth.spec import parse_spec
+from synth.spec import parse_spec, read_spec
 
 UNEVEN = [3.3, 2.2, 1.6, 1.25, 1.05]
 
@@ -80,6 +83,39 @@ def test_a_design_has_sharipovs_teeth_and_keeps_its_width(gearsynth, tmp_path):
     assert gear_ratios(gearbox) == pytest.approx(np.geomspace(2.4, 1, 4), rel=0.02)
     assert candidate["width"] == layout_of(gearbox).width <= 300
     assert candidate["height"] == layout_of(gearbox).height
+
+
+def exact_fit(spec, top_pair):
+    """Sharipov's recipe for an even number of gears, which leaves top gear's synchronised ratio open."""
+    forward, gearbox = spec.series.forward, next(schemes_of(spec.family)).gearbox
+    even = forward[-1] / top_pair
+    clutches = [even * forward[0] / forward[1], even]
+    own = [ratio / clutches[gear % 2] for gear, ratio in enumerate(forward)]
+    sizes = [*clutches, *own, *(ratio / even for ratio in spec.series.reverse)]
+    fitted = gearbox.with_ratios({pair.name: -size for pair, size in zip(gearbox.pairs, sizes, strict=True)})
+    assert gear_ratios(fitted) == pytest.approx(spec.series.ratios)
+    return Finalist(format_gearbox(fitted), "", "", {"error": 0.0})
+
+
+def test_the_teeth_do_not_depend_on_which_exact_fit_they_start_from():
+    spec = read_spec(Path(__file__).parents[2] / "runs" / "preselector.toml")
+    (low,), (high,) = (cut_teeth(spec, exact_fit(spec, top_pair)) for top_pair in (0.92, 0.98))
+    assert low.faults == high.faults == ()
+    assert low.figures["error"] == pytest.approx(high.figures["error"], abs=2e-4)
+    assert low.figures["error"] < 0.004
+    assert layout_of(parse_gearbox(low.text)).width <= 500
+
+
+def test_ranking_by_width_shrinks_the_gears_within_what_teeth_may_add():
+    table = {
+        "target": {"first": 2.4, "top": 1.0, "gears": 4},
+        "space": {"family": "preselector", "rules": ["sharipov"]},
+        "teeth": {"module": 4, "effort": 0.3},
+    }
+    specs = (parse_spec(table | {"search": {"rank_by": metric}}) for metric in ("error", "width"))
+    (close,), (narrow,) = (cut_teeth(spec, exact_fit(spec, 0.95)) for spec in specs)
+    assert narrow.figures["width"] < 0.8 * close.figures["width"]
+    assert narrow.figures["error"] <= 0.004
 
 
 def test_a_width_that_no_teeth_meet_is_named(gearsynth, tmp_path):

@@ -129,6 +129,25 @@ def test_smallest_gives_the_least_centre_distance_that_meets_max_error():
     assert max(sum(pair.teeth) for pair in result.gearbox.pairs) <= least + 2
 
 
+def test_large_teeth_are_not_bought_for_a_negligible_gain():
+    # Two gears on one pair miss by at least 0.05, so that the ratio hardly matters.
+    twice = replace(layshaft(1.0), gears=numbered_gears([("p0",), ("p0",)], []))
+    series = Series((1.87, 1.69))
+    toothed = choose_teeth(twice.with_ratios({"p0": -sqrt(1.87 * 1.69)}), series).gearbox
+    assert error(gear_ratios(toothed), series) < log(1.87 / 1.69) / 2 + 1e-4
+    assert sum(toothed.pairs[0].teeth) <= 18 + 32
+
+
+def test_teeth_choose_among_ratios_that_fit_equally():
+    pairs = Pair("a", ("in", "mid"), -1.0), Pair("b", ("mid", "out"), -1.0)
+    gearbox = Gearbox("Two stages", "in", "out", pairs, numbered_gears([()], []))
+    series = Series((pi,))
+    for first in (1.7, 1.8, 1.9):
+        fitted = gearbox.with_ratios({"a": -first, "b": -pi / first})
+        toothed = choose_teeth(fitted, series, bounds=Bounds(teeth=(17, 36))).gearbox
+        assert error(gear_ratios(toothed), series) < 0.001
+
+
 def test_smallest_needs_max_error():
     with pytest.raises(InputError, match=r"\[teeth\] smallest.*max_error"):
         choose_teeth(reducer(2.0), Series((3.0,)), options=TeethOptions(smallest=True))

@@ -17,7 +17,7 @@ from enumerators.families.preselector.rules import RULES
 from enumerators.families.preselector.starter import STARTER
 from enumerators.family import Family, Outline, Space
 from enumerators.scheme import MAX_ELEMENTS, Form, Skeleton, every_variant
-from enumerators.tooth_conditions import ToothCondition, ratio_between
+from enumerators.tooth_conditions import Condition, ToothCondition, ratio_between
 from evaluators.preselector import layout_of
 from geartrain.errors import InputError
 from geartrain.model import Gearbox, Pair
@@ -107,12 +107,12 @@ class Preselector(Family[PreselectorSpace]):
     def design_key(self, gearbox: Gearbox) -> str:
         return self._plan_of(gearbox).key
 
-    def tooth_conditions(self, gearbox: Gearbox) -> tuple[ToothCondition, ...]:
+    def tooth_conditions(self, gearbox: Gearbox) -> tuple[Condition, ...]:
         plan, bounds = self._plan_of(gearbox), self.space.clutch_ratio
         return (
             *teeth.shared_gears(plan),
             *teeth.room(plan, self.bounds.teeth[0]),
-            *teeth.ruled(self._ratios(plan), gearbox),
+            *teeth.ruled(self._ratios(plan)),
             *(
                 each
                 for name in plan.drives

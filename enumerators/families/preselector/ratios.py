@@ -104,19 +104,24 @@ class Ratios:
         side_by_side = max(input_gear * sum(drives), 2 * tooth_sum / (1 + min(pairs)))
         return max(side_by_side, input_gear, tooth_sum * max(pairs) / (1 + max(pairs)))
 
-    def ties(self) -> Iterator[Tie]:
-        """Every forward pair's ratio is negative, so a quotient of two is positive."""
-        pairs, (odd, even), count = self.plan.pairs, self.plan.drives, self.plan.forward
-        for one, other in self.plan.shared:
-            yield _quotient("shared output gear", pairs[one], pairs[other], 1.0)
+    def steps(self) -> Iterator[tuple[str, str, str, float]]:
+        """For the step rules in force: the rule, two pairs, and the one's ratio over the other's."""
+        pairs, (odd, even) = self.plan.pairs, self.plan.drives
         if self.applies("clutch-step"):
-            yield _quotient("clutch-step", odd, even, self.clutch_step)
+            yield "clutch-step", odd, even, self.clutch_step
         if self.applies("synchroniser-step"):
             # A shared gear hands the step on to the other countershaft; tying it twice would be redundant.
             twin = dict(self.plan.shared)
-            for gear in range(count - 2):
+            for gear in range(self.plan.forward - 2):
                 if not (gear - 1 in twin and gear + 1 in twin):
-                    yield _quotient("synchroniser-step", pairs[gear], pairs[gear + 2], self.ruled_step**2)
+                    yield "synchroniser-step", pairs[gear], pairs[gear + 2], self.ruled_step**2
+
+    def ties(self) -> Iterator[Tie]:
+        """Every forward pair's ratio is negative, so a quotient of two is positive."""
+        pairs, (_, even), count = self.plan.pairs, self.plan.drives, self.plan.forward
+        for one, other in self.plan.shared:
+            yield _quotient("shared output gear", pairs[one], pairs[other], 1.0)
+        yield from (_quotient(*step) for step in self.steps())
         if self.applies("top-gear-ratio"):
             yield Tie("top-gear-ratio", {(pairs[count - 1],): -1}, {(): 1}, *TOP_RATIO)
         if self.applies("direct-even-clutch"):

@@ -10,19 +10,27 @@ from math import floor
 from enumerators.families.preselector.plan import Plan
 from enumerators.families.preselector.ratios import Ratios
 from enumerators.families.preselector.rules import TOP_RATIO, TOP_TEETH
-from enumerators.tooth_conditions import Role, ToothCondition, Wheel, ratio_between, same_teeth
+from enumerators.tooth_conditions import (
+    Condition,
+    Role,
+    StepCondition,
+    ToothCondition,
+    Wheel,
+    ratio_between,
+    same_teeth,
+)
 from evaluators.preselector import CLEARANCE, PairTeeth, layout_of
 from geartrain.model import Gearbox
 
 _ROLES: tuple[Role, Role] = ("first", "second")
-_STEP_PLAY = 1.02
-"""Whole teeth cannot hold a step exactly: each ratio may move this far from its fitted value."""
+_STEP_PLAY = 1.03
+"""Whole teeth cannot hold a step exactly: each may miss by this factor."""
 _OPEN_TRIANGLE = 4
 """Keeps a triangle of axes from falling flat when profile shift moves a centre distance."""
 _NUDGE = 1e-4
 _CUT_SCALE = 1000
 _NEVER_BINDS = 1e9
-_FIRST_ROOM = 0.05
+_FIRST_ROOM = 1.05
 
 
 def _terms(*weighted: tuple[int, str, tuple[Role, ...]]) -> dict[Wheel, int]:
@@ -57,16 +65,14 @@ def room(plan: Plan, least_teeth: int) -> Iterator[ToothCondition]:
             yield ToothCondition("clearance of the other countershaft", terms, low=least_teeth - 2)
 
 
-def ruled(ratios: Ratios, fitted: Gearbox) -> Iterator[ToothCondition]:
+def ruled(ratios: Ratios) -> Iterator[Condition]:
     """Sharipov's rules, where they are in force."""
     plan = ratios.plan
     top = plan.pairs[plan.forward - 1]
     if ratios.applies("equal-centre-distances"):
         yield from _equal_distances(plan)
-    stepped = {"clutch-step": plan.drives, "synchroniser-step": plan.pairs[: plan.forward]}
-    for (rule, names), pair in product(stepped.items(), fitted.pairs):
-        if ratios.applies(rule) and pair.name in names:
-            yield from ratio_between(rule, pair.name, -pair.ratio / _STEP_PLAY, -pair.ratio * _STEP_PLAY)
+    for rule, above, below, step in ratios.steps():
+        yield StepCondition(rule, above, below, step / _STEP_PLAY, step * _STEP_PLAY)
     if ratios.applies("top-gear-ratio"):
         yield from ratio_between("top-gear-ratio", top, *TOP_RATIO)
     if ratios.applies("top-gear-teeth"):
@@ -91,10 +97,30 @@ def _equal_distances(plan: Plan) -> Iterator[ToothCondition]:
 def size_cuts(gearbox: Gearbox, ceilings: Mapping[str, float], least_teeth: int) -> Iterator[ToothCondition]:
     """Each size, linearised in the teeth, is at most its ceiling.
 
-    With teeth, only the sizes that are over are cut. Without, all are, at the smallest teeth for the ratios.
+    With teeth, only the sizes that are over are cut. Without, all are: at the smallest teeth for the ratios,
+    and again where the clutch pairs are the larger, so that both stages are bounded from the start.
     """
     real: PairTeeth = {pair.name: pair.teeth for pair in gearbox.pairs if pair.teeth}
     teeth = real or _smallest_teeth(gearbox, least_teeth)
+    if (layout := layout_of(gearbox, teeth)) is None:
+        return
+    if real:
+        yield from _tangents(
+            gearbox, teeth, {s: most for s, most in ceilings.items() if getattr(layout, s) > most}
+        )
+        return
+    # A first cut leaves some teeth whatever the ceiling, so that a miss is a near one.
+    eased = {size: max(most, _FIRST_ROOM * getattr(layout, size)) for size, most in ceilings.items()}
+    yield from _tangents(gearbox, teeth, eased)
+    drives = {pair.name for pair in gearbox.pairs if not pair.selector}
+    for factor in (2.0, 1.5):
+        grown = {name: (factor * teeth[name][0], factor * teeth[name][1]) for name in drives}
+        if cuts := list(_tangents(gearbox, {**teeth, **grown}, eased)):
+            yield from cuts
+            break
+
+
+def _tangents(gearbox: Gearbox, teeth: PairTeeth, ceilings: Mapping[str, float]) -> Iterator[ToothCondition]:
     # Made slightly unequal, so that of gears tied for the largest just one counts.
     apart = {
         name: (first + 10 * _NUDGE * number, second + 10 * _NUDGE * number)
@@ -111,16 +137,10 @@ def size_cuts(gearbox: Gearbox, ceilings: Mapping[str, float], least_teeth: int)
     scale = _CUT_SCALE / (gearbox.module or 1)
     for size, ceiling in ceilings.items():
         spare = min(ceiling - getattr(exact, size), _NEVER_BINDS / scale)
-        if not real:
-            # A first cut leaves some teeth whatever the ceiling, so that a miss is a near one.
-            spare = max(spare, _FIRST_ROOM * getattr(exact, size))
-        if spare < 0 or not real:
-            rises = {wheel: getattr(each, size) - getattr(base, size) for wheel, each in nudged.items()}
-            slopes = {
-                wheel: slope for wheel, rise in rises.items() if (slope := round(rise / _NUDGE * scale))
-            }
-            now = sum(slope * teeth[part][_ROLES.index(role)] for (part, role), slope in slopes.items())
-            yield ToothCondition(f"max_{size}", slopes, high=floor(now + spare * scale))
+        rises = {wheel: getattr(each, size) - getattr(base, size) for wheel, each in nudged.items()}
+        slopes = {wheel: slope for wheel, rise in rises.items() if (slope := round(rise / _NUDGE * scale))}
+        now = sum(slope * teeth[part][_ROLES.index(role)] for (part, role), slope in slopes.items())
+        yield ToothCondition(f"max_{size}", slopes, high=floor(now + spare * scale))
 
 
 def _smallest_teeth(gearbox: Gearbox, least_teeth: int) -> PairTeeth:
