@@ -11,7 +11,7 @@ from typing import Any
 
 from geartrain.files import FORMAT
 from geartrain.gearbox_file import format_gearbox
-from synth.results import Candidate, Result
+from synth.results import Candidate, Miss, Result
 from synth.terminal import as_json
 
 STORE = "run.sqlite"
@@ -78,7 +78,13 @@ def document(result: Result) -> dict[str, Any]:
         "crashes": [each._asdict() for each in result.crashes],
         "notes": result.notes,
         "candidates": [row(each) for each in result.candidates],
+        "miss": result.miss and _miss(result.miss),
     }
+
+
+def _miss(miss: Miss) -> dict[str, Any]:
+    faults = [fault.message for fault in miss.faults]
+    return {"removed": dict(miss.removed), "design": NEAREST_MISS, "error": miss.error, "faults": faults}
 
 
 def cell(value: object) -> object:

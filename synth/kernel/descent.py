@@ -6,7 +6,7 @@ from synth.kernel.algebra import curve, log_size, quotient
 from synth.kernel.equations import add_residual, clear, take_step
 from synth.kernel.lanes import Lanes, anywhere, bits, clamp, compiled, exp, maximum, minimum, spread, where
 from synth.kernel.matching import hand_out_goals, match_as_listed, match_by_shifts, match_in_order
-from synth.kernel.penalties import price_nodes, steer_loading, steer_node, steer_ties
+from synth.kernel.penalties import price_nodes, price_of, steer_loading, steer_node, steer_ties
 from synth.kernel.tables import IMPOSSIBLE, REVERSE_SHIFT, Question, Setting, Work
 
 _DAMPING = 0.3
@@ -60,7 +60,9 @@ def _gather(question: Question, firmness: float, setting: Setting, work: Work) -
         miss = work.value[node] - work.goal[node]
         square = weight * miss * miss
         misfit += square
-        penalty += where(used, where(abs(miss) > REVERSE_SHIFT / 2, IMPOSSIBLE, work.excess[node]), 0.0)
+        penalty += where(
+            used, where(abs(miss) > REVERSE_SHIFT / 2, IMPOSSIBLE, price_of(work.excess[node])), 0.0
+        )
         if aim.worst_gear:
             # Newton's step for the fourth powers, whose minimum lies near that of the largest miss.
             weight *= 3.0 * square / worst + 0.1

@@ -42,6 +42,12 @@ _NOISE = 1e-4
 _FORBIDDEN = 0.3
 """The least excess of any backflow where none is allowed: a little is no nearer to none than a lot."""
 
+_STRICTNESS, _SURCHARGE = 50.0, 0.02**2
+"""A slight breach costs so many times more, up to this much.
+
+Otherwise an optimum that just breaks a limit, and cannot be mended, would hide the best one that keeps it.
+"""
+
 _TIE_WEIGHT = 30.0
 
 _NO_LOAD = -10.0
@@ -51,6 +57,11 @@ _NO_LOAD = -10.0
 @inlined
 def _is_forward(node: int, work: Work) -> Lanes:
     return work.value[node] > -REVERSE_SHIFT / 2
+
+
+@inlined
+def price_of(excess: Lanes) -> Lanes:
+    return excess + minimum(_STRICTNESS * excess, _SURCHARGE)
 
 
 @inlined
@@ -114,7 +125,7 @@ def price_nodes(question: Question, firmness: float, setting: Setting, work: Wor
                 over = _load_excess(load, node, setting, work)
                 excess += over * over
         work.excess[node] = minimum(excess, 100.0)
-        work.penalty[node] = firmness * work.excess[node]
+        work.penalty[node] = firmness * price_of(work.excess[node])
 
 
 @compiled
@@ -131,7 +142,7 @@ def steer_node(node: int, question: Question, firmness: float, setting: Setting,
     """Push the lanes that use a node back within its limits."""
     table, quotients, aim = setting.engagements, setting.quotients, setting.aim
     engagement, used = work.nodes[node], work.weight[node] > 0.0
-    ratio = table.ratio[engagement]
+    ratio, stiffness = table.ratio[engagement], firmness * price_of(work.excess[node]) / work.excess[node]
     mask = quotients.parameters[ratio]
     backflow, loss = _flow_excess(node, mask, aim, work)
     if aim.max_backflow == 0.0:
@@ -146,7 +157,7 @@ def steer_node(node: int, question: Question, firmness: float, setting: Setting,
             work.slope[each] = 0.0
         add_bend(quotients, 2 * ratio, 1.0, work)
         add_bend(quotients, 2 * ratio + 1, -1.0, work)
-        add_residual(minimum(backflow + loss, 1.0), where(active, firmness, 0.0), work.slope, mask, work)
+        add_residual(minimum(backflow + loss, 1.0), where(active, stiffness, 0.0), work.slope, mask, work)
 
     for load in range(table.first_load[engagement], table.first_load[engagement + 1]):
         if _is_fitted(load, question.kit, setting):
@@ -154,7 +165,7 @@ def steer_node(node: int, question: Question, firmness: float, setting: Setting,
             active = used & (over > 0.0)
             if anywhere(active):
                 _find_slopes(number, question.nodes, setting, work)
-                weight = where(active, firmness, 0.0)
+                weight = where(active, stiffness, 0.0)
                 add_residual(over, weight, work.slope, quotients.parameters[number], work)
 
 

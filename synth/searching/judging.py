@@ -9,12 +9,11 @@ import networkx as nx
 
 from enumerators.family import Family
 from enumerators.scheme import Scheme
-from evaluators.evaluation import Evaluation
+from evaluators.evaluation import Evaluation, evaluate
 from evaluators.fidelity import error, misfit
 from evaluators.loading import Loading, part_count
 from evaluators.metrics import measure
 from geartrain.model import HOUSING, Clutch, Gearbox, Mesh, Pair, Planetary
-from geartrain.solver import gear_ratios
 from synth.fitting.design import real_schemes
 from synth.ranking import PARETO, Figures
 from synth.searching.leads import Lead
@@ -59,19 +58,24 @@ def lead_figures(spec: Spec, evaluation: Evaluation) -> Figures:
 
 
 def design_key(family: Family[Any], gearbox: Gearbox) -> str:
-    """Equal for designs of one scheme under other names, or with every idler toggled."""
+    """Equal for designs of one scheme under other names, or with every idler toggled.
+
+    The roles in a set that turns as one block in every gear make no difference either.
+    """
     if (own := family.design_key(gearbox)) is not None:
         return own
-    sense = gear_ratios(gearbox)[0] > 0
+    evaluation = evaluate(gearbox)
+    sense = evaluation.series_ratios[0] > 0
     graph: nx.Graph[tuple[str, str]] = nx.Graph()
     special = {gearbox.input: "input", gearbox.output: "output", HOUSING: "housing"}
     graph.add_nodes_from(
         (("shaft", name), {"kind": special.get(name, "shaft")}) for name in (*gearbox.shafts, HOUSING)
     )
-    for part in gearbox.parts:
+    for part, rolls in zip(gearbox.parts, evaluation.rolling.any(axis=0), strict=True):
         kind, roles = type(part).__name__, "abc"
         if isinstance(part, Planetary | Mesh):
             kind += str(part.equation.ratio > 0)
+            roles = roles if rolls else "aaa"
         elif isinstance(part, Pair):
             kind += str(part.has_idler == sense) if part.selector else f"permanent{part.has_idler}"
         elif isinstance(part, Clutch):

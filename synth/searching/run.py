@@ -273,10 +273,8 @@ def counted(spec: Spec) -> list[tuple[str, int]]:
 def check_not_empty(spec: Spec, steps: Sequence[tuple[str, int]]) -> None:
     if emptied := next((rule for rule, left in steps if not left), None):
         named = any(rule.name == emptied for rule in spec.family.rules)
-        cause = f'the rule "{emptied}" removes the last of them' if named else "its settings allow none"
-        raise EmptySpaceError(
-            " ".join((f"[space] is empty: of the schemes, {cause}.", *spec.family.advice()))
-        )
+        cause = f'the rule "{emptied}" removes the last scheme' if named else "its settings allow no scheme"
+        raise EmptySpaceError(" ".join((f"[space] is empty: {cause}.", *spec.family.advice())))
 
 
 class EmptySpaceError(InputError):

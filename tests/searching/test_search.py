@@ -121,6 +121,17 @@ def test_a_limit_holds_and_finds_better_designs_than_filtering_would(unlimited, 
     )
 
 
+def test_an_optimum_that_just_breaks_a_limit_does_not_hide_one_that_keeps_it():
+    target = {"forward": [5.2, 3.3, 2.1, 1.45, 1.0, 0.77], "reverse": [-4.4]}
+    space = {**SPACE, "controls": ["c1", "c3", "c6"]}
+    strict, loose = (
+        candidates({"min_efficiency": e}, target, space, keep=3, effort=0.5) for e in (0.97, 0.965)
+    )
+    errors = {each["scheme"]: each["error"] for each in loose}
+    for each in strict:
+        assert errors.get(each["scheme"], loose[-1]["error"]) <= each["error"] + 1e-5
+
+
 def test_a_ranking_on_another_metric_trades_error_for_it(unlimited):
     best = candidates({"max_error": 0.08}, rank_by="loading", keep=2)[0]
     assert best["error"] <= 0.08
@@ -144,6 +155,9 @@ def test_without_a_design_it_names_the_limit_and_writes_the_nearest_miss(gearsyn
     status, _, err = gearsynth("search", spec, "--out", tmp_path / "run", "--jobs", 1)
     assert status == 1
     assert "max_error removed the most" in err
+    assert list(json.loads((tmp_path / "run" / "candidates.json").read_text())["miss"]["removed"]) == [
+        "max_error"
+    ]
     assert f"has error {error_of(synth.analyse(tmp_path / 'run' / 'nearest_miss.toml')):.5f}" in err
 
 
