@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from evaluators.assembly import assembly_warnings
 from evaluators.evaluation import Evaluation
+from evaluators.preselector import layout_of
 from geartrain.model import Gearbox
 from geartrain.solver import ZERO
 
@@ -18,6 +19,7 @@ def gearbox_warnings(evaluation: Evaluation) -> list[str]:
     return [
         *_loose_shafts(gearbox),
         *assembly_warnings(gearbox),
+        *(layout.warnings if (layout := layout_of(gearbox)) else ()),
         *_oil(gearbox),
         *_order(evaluation),
         *_self_locking(evaluation),

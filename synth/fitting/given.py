@@ -96,6 +96,7 @@ def fit_gearbox(
         raise InputError("has no planetary set, pair or mesh, so there is no ratio to fit.")
     _refuse_redundant_parts(gearbox)
     bounds, brief = _widened(bounds, gearbox), Brief(series, criterion, Limits(min_efficiency=0))
+    bounds = bounds.within_teeth() if teeth else bounds
     given = with_planes(gearbox)
     designs = [
         design

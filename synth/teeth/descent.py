@@ -160,7 +160,7 @@ class Descent:
         longest = self._longest_span() or 2 * self.workshop.bounds.teeth[1]
         reach = min(max(_VALLEY_ROWS / longest**2, 0.002), 0.025)
         for anchor in along_valley(self.aim.tangent(self.fitted), _SPACING * reach, _MOST_ANCHORS):
-            if self._work >= effort * min(allowed(best), _VALLEY_WORK):
+            if self._work >= effort * (min(allowed(best), _VALLEY_WORK) if best else _ONE_RUN):
                 break
             if self.aim.judge(anchor):
                 question = ask(self.aim.tangent(anchor), reach, best)

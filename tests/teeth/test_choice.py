@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from itertools import pairwise, product
 from math import gcd, log, pi, sin, sqrt
@@ -234,3 +235,13 @@ def test_a_limit_that_teeth_cannot_keep_is_named_with_the_nearest_miss(limits):
 def test_bad_options_are_refused_by_key(table):
     with pytest.raises(InputError, match=rf"\[teeth\] {next(iter(table))}"):
         validate(TeethOptions, table, ["teeth"])
+
+
+def test_fit_with_teeth_keeps_to_the_ratios_that_teeth_can_give(gearsynth):
+    # The paper's D1 has k under 1, and the least k of any teeth is 150 / 116.
+    gearbox = find_gearbox("three_flow_dd")
+    target = ", ".join(map(str, own_series(gearbox).ratios))
+    toothed = json.loads(gearsynth("fit", "three_flow_dd", "--target", target, "--teeth", "--json").out)
+    assert toothed["at_bound"][0] == "D1"
+    least = gearbox.with_parts(replace(gearbox.by_name["D1"], k=150 / 116))
+    assert toothed["error"] < error(gear_ratios(least), own_series(gearbox))
