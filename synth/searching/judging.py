@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import networkx as nx
+import numpy as np
 
 from enumerators.family import Family
 from enumerators.scheme import Scheme
@@ -71,7 +72,7 @@ def design_key(family: Family[Any], gearbox: Gearbox) -> str:
     graph.add_nodes_from(
         (("shaft", name), {"kind": special.get(name, "shaft")}) for name in (*gearbox.shafts, HOUSING)
     )
-    for part, rolls in zip(gearbox.parts, evaluation.rolling.any(axis=0), strict=True):
+    for part, rolls in zip(gearbox.parts, np.count_nonzero(evaluation.rolling, axis=0), strict=True):
         kind, roles = type(part).__name__, "abc"
         if isinstance(part, Planetary | Mesh):
             kind += str(part.equation.ratio > 0)

@@ -1,0 +1,35 @@
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from synth.spec import parse_spec
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def block(page, language):
+    return re.search(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S).group(1)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_page_on_specs_names_every_key():
+    table = tomllib.loads(block("spec.md", "toml"))
+    del table["format"]
+    spec, text = parse_spec(table), (ROOT / "docs" / "spec.md").read_text()
+    for model in (spec.bounds, spec.brief.limits, spec.search):
+        assert [key for key in type(model).model_fields if f"| `{key}` |" not in text] == []
