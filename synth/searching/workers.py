@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import cloudpickle
 from joblib import cpu_count
+from threadpoolctl import threadpool_limits
 
 from geartrain.errors import InputError
 from synth.errors import NO_ROOM, ExtensionError
@@ -182,7 +183,9 @@ def _reply_of(future: Future[_Reply]) -> _Reply:
 def _attempt(function: Callable[[Spec, Job], object], spec: Spec, job: Job) -> _Reply:
     began = thread_time()
     try:
-        return _Reply(function(spec, job), thread_time() - began)
+        # Threaded linear algebra rounds differently, and a design's teeth can turn on the last digit.
+        with threadpool_limits(1):
+            return _Reply(function(spec, job), thread_time() - began)
     except Exception as error:
         return _failure(error)
 

@@ -70,8 +70,10 @@ def test_the_figures_are_those_of_the_design_files_with_their_teeth(gearsynth, t
         assert f"{candidate['error']:.5f}" in out
 
 
-def test_the_result_is_the_same_on_any_number_of_jobs(unlimited):
-    assert synth.search(spec_of(keep=12), jobs=2)["candidates"] == unlimited
+def test_the_result_is_the_same_on_any_number_of_jobs():
+    """Limits that bind bring in the constrained polish, whose rounding depends on how it is threaded."""
+    spec = spec_of({"max_slip": 1.8, "max_planet_speed": 1.0, "max_element_torque": 1.6})
+    assert synth.search(spec, jobs=2)["candidates"] == synth.search(spec, jobs=1)["candidates"]
 
 
 def test_the_ranking_holds_distinct_designs_in_order(unlimited):
