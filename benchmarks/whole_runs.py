@@ -39,7 +39,8 @@ def measured(spec: dict, jobs: int) -> dict:
 def summary(run: dict) -> str:
     effort, error = run["effort"], min((each["error"] for each in run["candidates"]), default=float("nan"))
     return (
-        f"{run['wall']:.1f} s, {run['memory']:.0f} MB a process, store {run['store']:.1f} MB, "
+        f"{run['wall']:.1f} s ({effort['cpu_seconds']:.0f} s of the workers' processors), "
+        f"{run['memory']:.0f} MB a process, store {run['store']:.1f} MB, "
         f"error {error:.5f}\n    {run['schemes'] or 0:,} schemes, {effort['fits']:,} fits, "
         f"{effort['proved_out']:,} proved out, {effort['starts']:,} starts; "
         f"kernel {effort['kernel_share']:.0%} of the fit; {len(run['crashes'])} crashes"

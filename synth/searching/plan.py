@@ -20,6 +20,9 @@ from synth.spec import Spec
 _TASK_STARTS = 400_000
 """At most about a second, for twelve gears and no limits on loads."""
 
+_SCREENING_ROOM, _DEEPENING_ROOM = 4, 0.4
+"""Factors on that. Screening gives most fits up early, and a short stage must not leave workers waiting."""
+
 _FIRST_WAVE = 4
 """Tasks. Each wave of the scan is three times the last, and has the horizon that those before it set."""
 
@@ -57,7 +60,7 @@ class Stage:
         chosen = [
             lead for lead in pool.best(self.size, spec) if not simplifies or lead.score <= pool.horizon.window
         ]
-        numbers, room = count(), max(1, _task_starts(spec) // (self.starts * (4 if simplifies else 1)))
+        numbers, room = count(), max(1, int(_DEEPENING_ROOM * _task_starts(spec) / self.starts))
         for key, group in groupby(sorted(chosen, key=lambda lead: lead.skeleton), lambda lead: lead.skeleton):
             leads = tuple(group)
             related = tuple(lead.point for lead in leads[:3])
@@ -84,13 +87,13 @@ def _task_starts(spec: Spec) -> int:
     cost = (max(len(brief.series.ratios), 6) / 13) ** 2
     return int(
         _TASK_STARTS
-        / (cost * (1.5 if brief.limits_loads else 1) * (2 if brief.limits.max_shift_changes else 1))
+        / (cost * (3 if brief.limits_loads else 1) * (2 if brief.limits.max_shift_changes else 1))
     )
 
 
 def slices(spec: Spec, starts: int) -> Iterator[tuple[str, int, int, int]]:
     """Each skeleton's key and size, once for each of the parts into which it is cut."""
-    room = _task_starts(spec)
+    room = _task_starts(spec) * min(starts // WIDTH, _SCREENING_ROOM)
     for key, size in spec.family.outlines():
         parts = ceil(size * starts / room)
         yield from ((key, size, part, parts) for part in range(parts))
