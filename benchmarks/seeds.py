@@ -11,7 +11,7 @@ import synth
 
 
 def best_error(spec: dict, seed: int) -> float:
-    found = synth.search({**spec, "search": {**spec.get("search", {}), "seed": seed, "teeth": False}})
+    found = synth.search({**spec, "search": {**spec.get("search", {}), "seed": seed}})
     return min(each["error"] for each in found["candidates"])
 
 
